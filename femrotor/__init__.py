@@ -1,0 +1,47 @@
+"""Finite-element rotor dynamics, checked against the exact solution. The names here are the public interface."""
+
+from femrotor.analyses.campbell import CampbellResult, campbell
+from femrotor.analyses.critical import CriticalSpeedResult, critical_speeds
+from femrotor.analyses.info import InfoResult, info
+from femrotor.analyses.matrices import assemble
+from femrotor.analyses.modal import ModalResult, modal
+from femrotor.assembly import System
+from femrotor.block import Block, Unknown, lateral
+from femrotor.errors import FemrotorError, InputError, RotorWarning, SolverError
+from femrotor.io import load, load_result, save
+from femrotor.mesh import Mesh
+from femrotor.model import Bearing, Disk, Material, Rotor, Section, Support
+from femrotor.plots import plot
+from femrotor.version import __version__
+
+__all__ = [
+    "Bearing",
+    "Block",
+    "CampbellResult",
+    "CriticalSpeedResult",
+    "Disk",
+    "FemrotorError",
+    "InfoResult",
+    "InputError",
+    "Material",
+    "Mesh",
+    "ModalResult",
+    "Rotor",
+    "RotorWarning",
+    "Section",
+    "SolverError",
+    "Support",
+    "System",
+    "Unknown",
+    "__version__",
+    "assemble",
+    "campbell",
+    "critical_speeds",
+    "info",
+    "lateral",
+    "load",
+    "load_result",
+    "modal",
+    "plot",
+    "save",
+]

@@ -1,0 +1,5 @@
+import sys
+
+from femrotor.cli import main
+
+sys.exit(main())

@@ -1,0 +1,111 @@
+"""How do the whirl frequencies change with speed, and where do they cross the order lines?"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from femrotor.analyses.columns import (
+    MODE_FIELDS,
+    ModeColumns,
+    method_words,
+    mode_columns,
+    speed_words,
+    stability_warnings,
+)
+from femrotor.analyses.critical import CriticalSpeedResult, Search, critical_table
+from femrotor.analyses.meshing import Method, solve
+from femrotor.analyses.modal import modal_change, shortfall
+from femrotor.analyses.request import MOST_MODES, MOST_SPEEDS, count_within, list_of, orders_of, request_for, speed_of
+from femrotor.analyses.result import announced, measured, rows_of
+from femrotor.analyses.sweep import Sweep, swept
+from femrotor.errors import InputError
+from femrotor.model import Rotor
+from femrotor.solvers.threads import single_threaded
+from femrotor.tables import Table, fixed, numbered
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CampbellResult(ModeColumns):
+    """A mode's fields are (branches, speeds), and NaN where a branch has no root."""
+
+    kind = "campbell"
+    speeds_rad_s: np.ndarray = measured("rad/s")
+    next_mode_rad_s: np.ndarray = measured("rad/s")  # the frequency of the lowest mode that is on no branch
+    critical_speeds: CriticalSpeedResult
+    critical_branch: np.ndarray = measured("1")  # the branch of each critical speed, or -1
+
+    def _title(self) -> str:
+        return f"Campbell diagram, {len(self.speeds_rad_s)} speeds up to {speed_words(self.speeds_rad_s.max())}"
+
+    def _body(self) -> list[Table | str]:
+        ascending = np.argsort(self.speeds_rad_s)
+        shown = ascending[np.unique(np.linspace(0, len(ascending) - 1, 5).round().astype(int))]
+        columns = {f"{self.speeds_rad_s[i]:.6g} rad/s": fixed(self.frequency_rad_s[:, i]) for i in shown}
+        whirls = [", ".join(dict.fromkeys(filter(None, words[ascending]))) for words in self.whirl]
+        branches = {"branch": numbered(len(whirls)), **columns, "whirl": whirls}
+        on = [str(branch + 1) if branch >= 0 else "-" for branch in self.critical_branch]
+        return [
+            Table("Whirl frequencies (rad/s) at some of the speeds", branches),
+            method_words(self),
+            critical_table(self.critical_speeds, "Critical speeds", {"branch": on}),
+        ]
+
+    def _content(self) -> dict[str, Any]:
+        crossings = zip(self.critical_speeds._content()["critical_speeds"], self.critical_branch, strict=True)
+        return super()._content() | {
+            "speeds_rad_s": self.speeds_rad_s,
+            "branches": rows_of(self, MODE_FIELDS),
+            "next_mode_rad_s": self.next_mode_rad_s,
+            "critical_speeds": [row | {"branch": branch if branch >= 0 else None} for row, branch in crossings],
+        }
+
+
+@single_threaded
+def campbell(
+    rotor: Rotor,
+    speeds: Iterable[float | str],
+    *,
+    modes: int = 10,
+    order: float | list[float] = 1.0,
+    elements: int | None = None,
+    tolerance: float | None = None,
+    method: str = "fem",
+) -> CampbellResult:
+    """The lowest `modes` modes at the lowest speed, each followed by its shape through all the `speeds`.
+
+    The critical speeds are all those in the range, as `critical_speeds` finds them, on a branch or not.
+    """
+    request = request_for(rotor, method, elements, tolerance)
+    count = count_within("modes", modes, MOST_MODES[method])
+    given = np.array([speed_of("speeds", speed) for speed in list_of("speeds", speeds, MOST_SPEEDS)])
+    ascending, back = np.unique(given, return_inverse=True)
+    if len(ascending) < 2:
+        raise InputError("speeds: a Campbell diagram needs at least two different speeds; modal solves at one")
+    search = Search(orders_of(order), float(ascending[0]), float(ascending[-1]))
+
+    def change(sweep: Sweep, finer: Method) -> float:
+        changes = [modal_change(found, speed, finer) for speed, found in sweep.checkpoints]
+        return max(*changes, search.change(sweep.critical, finer))
+
+    size = max(count, search.modes_within(request))
+    solved = solve(request, size, lambda on: swept(on, ascending, count, search.run(on)), change)
+    sweep = solved.outcome
+    critical, rows = search.result(solved, sweep.critical)
+
+    warnings = shortfall(len(sweep.values), count, method) + stability_warnings(solved.method, sweep.values, ascending)
+    if unseen := int((sweep.critical_branch < 0).sum()):
+        warnings.append(f"{unseen} of the critical speeds belong to modes on no branch; ask for more modes to see them")
+    if sweep.doubtful_speeds:
+        warnings.append(f"near {speed_words(sweep.doubtful_speeds[0])} shapes do not tell which branch is which")
+    return announced(
+        CampbellResult(
+            **solved.provenance({"modes": count, "order": search.orders}, warnings),
+            **mode_columns(*(array[:, back] for array in (sweep.values, sweep.whirl, sweep.index, sweep.residuals))),
+            speeds_rad_s=given,
+            next_mode_rad_s=sweep.next_mode[back],
+            critical_speeds=critical,
+            critical_branch=sweep.critical_branch[rows],
+        )
+    )

@@ -1,0 +1,122 @@
+"""The fields that describe modes, which the modal, critical-speed and Campbell results share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from femrotor.analyses.meshing import Method
+from femrotor.analyses.modeset import ModeSet
+from femrotor.analyses.result import Result, measured
+from femrotor.solvers.eigen import oscillating
+from femrotor.tables import figures, fixed
+from femrotor.units import RPM
+
+MODE_FIELDS = (
+    "frequency_rad_s",
+    "frequency_hz",
+    "natural_frequency_rad_s",
+    "damping_ratio",
+    "log_decrement",
+    "whirl",
+    "whirl_index",
+    "residual",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SolvedResult(Result):
+    element_count: int | None = measured("1")
+    estimated_error: float | None = measured("1")
+
+    def _content(self) -> dict[str, Any]:
+        return {"element_count": self.element_count, "estimated_error": self.estimated_error}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ModeColumns(SolvedResult):
+    eigenvalue: np.ndarray = measured("1/s")
+    frequency_rad_s: np.ndarray = measured("rad/s")
+    frequency_hz: np.ndarray = measured("Hz")
+    natural_frequency_rad_s: np.ndarray = measured("rad/s")
+    damping_ratio: np.ndarray = measured("1")
+    log_decrement: np.ndarray = measured("1")
+    whirl: np.ndarray = measured("")
+    whirl_index: np.ndarray = measured("1")
+    residual: np.ndarray = measured("1")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ShapedModes(ModeColumns):
+    """Shapes are (modes, positions, 2), for x and y. The motion is the real part of shape * exp(eigenvalue * t)."""
+
+    position_m: np.ndarray = measured("m")
+    deflection: np.ndarray = measured("1")
+    tilt: np.ndarray = measured("1/m")
+    vectors: np.ndarray = measured("1 for a deflection, 1/m for a tilt")
+
+
+def mode_columns(values: np.ndarray, whirl: np.ndarray, index: np.ndarray, residual: np.ndarray) -> dict[str, Any]:
+    frequency = np.where(oscillating(values) | np.isnan(values), abs(values.imag), 0.0)
+    size, decay = abs(values), -values.real + 0.0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        damping_ratio, log_decrement = (np.where(size == 0, 0, decay / part) for part in (size, frequency / np.pi / 2))
+    return {
+        "eigenvalue": values.real + 1j * frequency,
+        "frequency_rad_s": frequency,
+        "frequency_hz": frequency / (2 * np.pi),
+        "natural_frequency_rad_s": size,
+        "damping_ratio": damping_ratio,
+        "log_decrement": log_decrement,
+        "whirl": whirl,
+        "whirl_index": index,
+        "residual": residual,
+    }
+
+
+def shaped_columns(method: Method, modes: ModeSet) -> dict[str, Any]:
+    def presented(array: np.ndarray) -> np.ndarray:
+        scaled = array.T * modes.scale_factors()
+        return np.ascontiguousarray(np.conjugate(scaled, out=scaled, where=modes.values.imag < 0).T)
+
+    shapes = presented(modes.shapes[:, : len(modes.sampling.positions)])
+    return mode_columns(modes.values, *modes.whirl(), modes.residuals) | {
+        "deflection": shapes[..., :2],
+        "tilt": shapes[..., 2:],
+        "vectors": presented(method.vectors(modes)),
+    }
+
+
+def stability_warnings(method: Method, values: np.ndarray, speeds: np.ndarray) -> list[str]:
+    found = []
+    if method.diverges(speeds.max(initial=0.0)):
+        found.append("the rotor is statically unstable: a negative stiffness pushes it away from the axis")
+    growing = values.real > 1e-9 * abs(values)
+    if growing.any():
+        lowest = np.broadcast_to(speeds, values.shape)[growing].min()
+        found.append(f"the rotor is unstable at {speed_words(lowest)}: a root grows with time")
+    return found
+
+
+def mode_cells(result: ModeColumns) -> dict[str, list[str]]:
+    cells = {"frequency (rad/s)": fixed(result.frequency_rad_s), "frequency (Hz)": fixed(result.frequency_hz)}
+    if result.damping_ratio.any():
+        cells["damping ratio"] = figures(result.damping_ratio, ".4g")
+        cells["log decrement"] = figures(result.log_decrement, ".4g")
+    words = result.whirl.tolist()
+    if (abs(result.whirl_index) != 1).any():
+        return cells | {"whirl": words, "whirl index": figures(result.whirl_index.round(2), "+.2f")}
+    return cells | {"whirl": words}
+
+
+def method_words(result: SolvedResult) -> str:
+    if result.element_count is None:
+        return "Exact solution of the continuous rotor."
+    mesh = f"{result.element_count} finite elements (--elements {result.settings['elements']})"
+    if result.estimated_error is None:
+        return f"{mesh}."
+    return f"{mesh}, chosen for a tolerance of {result.settings['tolerance']:g}; estimated error {result.estimated_error:.1e}."
+
+
+def speed_words(speed: float) -> str:
+    return f"{speed:.6g} rad/s ({speed / RPM:.6g} rpm)"

@@ -1,0 +1,135 @@
+"""At which speeds does a whirl frequency meet a multiple of the spin?"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from femrotor.analyses.columns import (
+    MODE_FIELDS,
+    ShapedModes,
+    method_words,
+    mode_cells,
+    shaped_columns,
+    speed_words,
+    stability_warnings,
+)
+from femrotor.analyses.meshing import Method, Solved, farthest, solve
+from femrotor.analyses.modeset import ModeSet
+from femrotor.analyses.request import MOST_MODES, Request, half_waves, orders_of, request_for, speed_of
+from femrotor.analyses.result import announced, measured, rows_of
+from femrotor.errors import InputError
+from femrotor.model import Rotor
+from femrotor.model.rotor import stations_of
+from femrotor.solvers.threads import single_threaded
+from femrotor.tables import Table, figures, fixed, numbered
+from femrotor.units import RPM
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CriticalSpeedResult(ShapedModes):
+    """The critical speeds, ascending, each with the mode that whirls there at `order` times the spin."""
+
+    kind = "critical"
+    speed_rad_s: np.ndarray = measured("rad/s")
+    speed_rpm: np.ndarray = measured("rpm")
+    order: np.ndarray = measured("1")
+
+    def _title(self) -> str:
+        low, high = self.settings["min_speed_rad_s"], self.settings["max_speed_rad_s"]
+        return f"critical speeds {f'from {speed_words(low)} ' if low else 'up '}to {speed_words(high)}"
+
+    def _body(self) -> list[Table | str]:
+        return [critical_table(self, "", {}), method_words(self)]
+
+    def _content(self) -> dict[str, Any]:
+        rows = rows_of(self, ("speed_rad_s", "speed_rpm", "order", *MODE_FIELDS))
+        return super()._content() | {"critical_speeds": rows}
+
+
+def critical_table(result: CriticalSpeedResult, title: str, more: dict[str, list[str]]) -> Table | str:
+    if not len(result.order):
+        return "There is no critical speed in this range."
+    cells = mode_cells(result)
+    del cells["frequency (rad/s)"]
+    speeds = {"speed (rad/s)": fixed(result.speed_rad_s), "speed (rpm)": fixed(result.speed_rpm)}
+    return Table(
+        title, {"no.": numbered(len(result.order)), **speeds, "order": figures(result.order, "g")} | cells | more
+    )
+
+
+@dataclass(frozen=True)
+class Search:
+    """The order lines, and the range of speeds in which to find their crossings."""
+
+    orders: list[float]
+    low: float
+    high: float
+
+    def modes_within(self, request: Request) -> int:
+        """About how many modes the range holds, or an error if that is past the limit."""
+        modes = 2 * half_waves(request.rotor, self.orders[-1] * self.high) + 2
+        if request.elements:
+            modes = min(modes, 4 * (request.elements + len(stations_of(request.rotor))))
+        if modes > MOST_MODES[request.method]:
+            raise InputError(
+                f"about {modes:,} modes lie below {self.orders[-1]:g} x {speed_words(self.high)}, "
+                f"past the limit of {MOST_MODES[request.method]}; lower the top speed or the order"
+            )
+        return modes
+
+    def run(self, method: Method) -> list[ModeSet]:
+        return [method.critical(order, self.low, self.high) for order in self.orders]
+
+    def change(self, found: list[ModeSet], finer: Method) -> float:
+        changes = []
+        for order, coarse in zip(self.orders, found, strict=True):
+            fine = finer.critical(order, self.low / 1.02, self.high * 1.02).speeds
+            inside = fine[(fine >= self.low) & (fine <= self.high)]
+            if len(inside) == len(coarse.speeds):
+                changes.append(abs(inside / coarse.speeds - 1).max(initial=0))
+            else:  # one has crossed an end of the range, or is new
+                ends = [self.low, self.high]
+                changes += [farthest(coarse.speeds, fine), farthest(inside, np.append(coarse.speeds, ends))]
+        return max(changes)
+
+    def result(self, solved: Solved[Any], found: list[ModeSet]) -> tuple[CriticalSpeedResult, np.ndarray]:
+        """The result, and for each of its rows the index into all the sets end to end."""
+        values = np.concatenate([modes.values for modes in found])
+        orders = np.repeat(self.orders, [len(modes.speeds) for modes in found])
+        # Within an order, speeds that are equal but for round-off keep their backward-then-forward order.
+        speeds = np.concatenate([np.sort(modes.speeds) for modes in found])
+        rows = np.argsort(speeds, kind="stable")
+        columns = [shaped_columns(solved.method, modes) for modes in found]
+        settings = {"min_speed_rad_s": self.low, "max_speed_rad_s": self.high, "order": self.orders}
+        return CriticalSpeedResult(
+            **solved.provenance(settings, stability_warnings(solved.method, values, speeds)),
+            **{name: np.concatenate([part[name] for part in columns])[rows] for name in columns[0]},
+            position_m=found[0].sampling.positions,
+            speed_rad_s=speeds[rows],
+            speed_rpm=speeds[rows] / RPM,
+            order=orders[rows],
+        ), rows
+
+
+@single_threaded
+def critical_speeds(
+    rotor: Rotor,
+    max_speed: float | str,
+    *,
+    min_speed: float | str = 0.0,
+    order: float | list[float] = 1.0,
+    elements: int | None = None,
+    tolerance: float | None = None,
+    method: str = "fem",
+) -> CriticalSpeedResult:
+    """All speeds W in the range at which a mode, forward or backward, has the frequency  Im s = order * W.
+
+    Crossings with a damping ratio above 0.95 are left out.
+    """
+    request = request_for(rotor, method, elements, tolerance)
+    search = Search(orders_of(order), speed_of("min_speed", min_speed), speed_of("max_speed", max_speed))
+    if search.high <= search.low:
+        raise InputError(f"max_speed ({search.high:g} rad/s) must be above min_speed ({search.low:g} rad/s)")
+    solved = solve(request, search.modes_within(request), search.run, search.change)
+    return announced(search.result(solved, solved.outcome)[0])

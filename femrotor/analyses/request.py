@@ -1,0 +1,108 @@
+"""Checks what an analysis is asked for, against the documented limits, before any memory is taken."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from femrotor.errors import InputError, brief, one_of
+from femrotor.model import Rotor
+from femrotor.model.fields import checked, require
+from femrotor.model.rotor import beams_between, section_ends
+from femrotor.units import NUMBER, SPEED
+
+METHODS = ("fem", "exact")
+DEFAULT_TOLERANCE = 1e-4
+MOST_ELEMENTS = 250_000
+MOST_MODES = {"fem": 400, "exact": 1000}
+MOST_WORK = 6_000_000  # elements times (modes + 10), which memory follows
+MOST_SPEEDS = 10_000
+TOP_SPEED = 1e7
+MOST_ORDERS = 20
+
+
+@dataclass(frozen=True)
+class Request:
+    """How to solve: by which method, and on a given mesh or to a tolerance."""
+
+    rotor: Rotor
+    method: str
+    elements: int | None
+    tolerance: float | None
+
+    def check_size(self, modes: int, elements: int | None = None) -> None:
+        if modes > MOST_MODES[self.method]:
+            raise InputError(
+                f"{modes} modes are past the limit of {MOST_MODES[self.method]} for the method {self.method}"
+            )
+        elements = max(elements or self.elements or 0, len(self.rotor.sections))
+        if self.method != "exact" and (elements > MOST_ELEMENTS or elements * (modes + 10) > MOST_WORK):
+            raise InputError(
+                f"{elements:,} elements with {modes} modes are past the limits: {MOST_ELEMENTS:,} elements, "
+                f"and {MOST_WORK:,} for elements x (modes + 10)"
+            )
+
+
+def request_for(rotor: Rotor, method: str, elements: object, tolerance: object) -> Request:
+    check_rotor(rotor)
+    one_of("method", method, METHODS)
+    if method == "exact":
+        if elements is not None or tolerance is not None:
+            raise InputError("the method exact has no mesh; leave out elements and tolerance")
+        return Request(rotor, method, None, None)
+    if elements is None:
+        tolerance = DEFAULT_TOLERANCE if tolerance is None else tolerance
+        return Request(rotor, method, None, number_within("tolerance", tolerance, 1e-10, 0.1))
+    if tolerance is not None:
+        raise InputError("give elements or tolerance, not both: a tolerance chooses the elements")
+    return Request(rotor, method, count_within("elements", elements, MOST_ELEMENTS), None)
+
+
+def check_rotor(rotor: object) -> None:
+    require("rotor", rotor, Rotor, "a Rotor, such as femrotor.load returns")
+
+
+def count_within(name: str, value: object, most: int, least: int = 1) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
+        raise InputError(f"{name}: must be a whole number of at least {least}, not {brief(value)}")
+    if int(value) > most:
+        raise InputError(f"{name}: {brief(value)} is past the limit of {most:,}")
+    return int(value)
+
+
+def number_within(name: str, value: object, least: float, most: float) -> float:
+    number = checked(name, value, NUMBER)
+    if not least <= number <= most:
+        raise InputError(f"{name}: must be from {least:g} to {most:g}, not {number:g}")
+    return number
+
+
+def speed_of(name: str, value: object) -> float:
+    speed = checked(name, value, SPEED, "zero or positive")
+    if speed > TOP_SPEED:
+        raise InputError(f"{name}: {speed:g} rad/s is past the limit of {TOP_SPEED:g} rad/s")
+    return speed + 0.0
+
+
+def list_of(name: str, values: Any, most: int) -> list[Any]:
+    """The entries of a list, or a single value as a list."""
+    single = isinstance(values, str) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0
+    entries = [values] if single else list(islice(values, most + 1))
+    if not 0 < len(entries) <= most:
+        raise InputError(f"{name}: give at least one, and no more than the limit of {most:,}")
+    return entries
+
+
+def orders_of(order: object) -> list[float]:
+    return sorted({number_within("order", value, 1e-3, 1e3) for value in list_of("order", order, MOST_ORDERS)})
+
+
+def half_waves(rotor: Rotor, frequency: float) -> int:
+    """About how many half waves fit along the bare shaft, which is how many modes a plane has below this frequency."""
+    ends = section_ends(rotor)
+    EI, compliance, line_mass, rotary_inertia = beams_between(rotor, ends)
+    squares = frequency * np.sqrt(line_mass / EI) + frequency**2 * (line_mass * compliance + rotary_inertia / EI)
+    return int(np.ceil(np.sqrt(squares) @ np.diff(ends) / np.pi))

@@ -1,0 +1,97 @@
+"""What all results share: the model and settings that made them, equality, and printing."""
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from html import escape
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from femrotor.errors import RotorWarning
+from femrotor.model import Rotor
+from femrotor.tables import Table, printable
+
+R = TypeVar("R", bound="Result")
+
+
+def measured(unit: str) -> Any:
+    """A result's field, with the unit that files record beside it. "1" is dimensionless."""
+    return field(metadata={"unit": unit})
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    kind: ClassVar[str]
+    rotor: Rotor
+    settings: dict[str, Any]
+    warnings: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __eq__(self, other: object) -> bool:
+        names = [entry.name for entry in fields(self)]
+        return type(self) is type(other) and all(_same(getattr(self, name), getattr(other, name)) for name in names)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints. A number that is not finite becomes None."""
+        common = {"analysis": self.kind, "rotor": self.rotor.name, "settings": self.settings}
+        return plain({**common, **self._content(), "warnings": self.warnings})
+
+    def __repr__(self) -> str:
+        return "\n".join([as_text(self), *(f"Warning: {printable(warning)}" for warning in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        parts = [heading_of(self), *self._body(), *(f"Warning: {printable(warning)}" for warning in self.warnings)]
+        return "".join(part.html() if isinstance(part, Table) else f"<pre>{escape(part)}</pre>" for part in parts)
+
+    def _title(self) -> str:
+        raise NotImplementedError
+
+    def _body(self) -> list[Table | str]:
+        raise NotImplementedError
+
+    def _content(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+
+def heading_of(result: Result) -> str:
+    title = result._title()
+    return f"{printable(result.rotor.name)}: {title}" if result.rotor.name else title[0].upper() + title[1:]
+
+
+def as_text(result: Result) -> str:
+    parts = [heading_of(result), *result._body()]
+    return "\n\n".join(part.text() if isinstance(part, Table) else part for part in parts)
+
+
+def announced(result: R) -> R:
+    """The result, with its warnings raised at the line that asked for it."""
+    for text in result.warnings:
+        warnings.warn(text, RotorWarning, stacklevel=4)
+    return result
+
+
+def rows_of(result: Result, names: Iterable[str]) -> list[dict[str, Any]]:
+    columns = {name: getattr(result, name) for name in names}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, np.ndarray | float) and isinstance(b, np.ndarray | float):
+        return np.array_equal(a, b, equal_nan=np.asarray(a).dtype.kind in "fc")
+    return bool(a == b)

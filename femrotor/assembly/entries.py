@@ -1,0 +1,89 @@
+"""Checks a block and sorts its entries into the parts that solvers treat differently."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from femrotor.block import MATRICES, Block
+from femrotor.errors import InputError
+
+SYMMETRIC, SKEW = 1, -1
+RESTRAINT = "restraint"  # the positive semidefinite part of the stiffness
+
+
+class Entries(NamedTuple):
+    """The entries of a batch of local matrices that are not zero in all of them."""
+
+    rows: np.ndarray  # (entries,)
+    columns: np.ndarray  # (entries,)
+    values: np.ndarray  # (elements, entries)
+
+
+def entries_of(matrices: np.ndarray) -> Entries:
+    rows, columns = np.nonzero(matrices.any(axis=0))
+    return Entries(rows, columns, matrices[:, rows, columns])
+
+
+def strains_of(block: Block, elements: int) -> tuple[np.ndarray, np.ndarray]:
+    """B as (elements, r, d) and D as (elements, r). Without them, r is 0."""
+    size = len(block.unknowns)
+    if block.strain is None and block.rigidity is None:
+        return np.zeros((elements, 0, size)), np.zeros((elements, 0))
+    if block.strain is None or block.rigidity is None:
+        raise InputError("a block's strain and rigidity go together")
+    count = np.atleast_1d(block.rigidity).shape[-1]
+    rigidity = _batch("rigidity", block.rigidity, elements, [(count,)])
+    if not (rigidity > 0).all():
+        raise InputError("a block's rigidity must be positive")
+    return _batch("strain", block.strain, elements, [(count, size)]), rigidity
+
+
+def parts_of(block: Block, elements: int, strains: int) -> Iterator[tuple[tuple[str, int], Entries]]:
+    """Each matrix of the block as a symmetric and a skew part, with the restraint taken out of the stiffness."""
+    size = len(block.unknowns)
+    for name in MATRICES:
+        if getattr(block, name) is None:
+            continue
+        sizes = [size] if name == "stiffness" else [size, size + strains]
+        matrices = _batch(name, getattr(block, name), elements, [(n, n) for n in sizes])
+        if name == "stiffness":
+            restraint = _magnitude(matrices)
+            yield (RESTRAINT, SYMMETRIC), entries_of(restraint)
+            matrices = matrices - restraint
+        present = matrices.any(axis=0)
+        rows, columns = np.nonzero(present | present.T)
+        direct, mirrored = matrices[:, rows, columns], matrices[:, columns, rows]
+        for symmetry in (SYMMETRIC, SKEW):
+            part = (direct + symmetry * mirrored) / 2
+            part[abs(part) <= 1e-15 * abs(direct)] = 0  # round-off must not pass for a skew part
+            kept = part.any(axis=0)
+            yield (name, symmetry), Entries(rows[kept], columns[kept], part[:, kept])
+
+
+def _magnitude(matrices: np.ndarray) -> np.ndarray:
+    """Positive semidefinite matrices of the same size and range: the matrices themselves where they are so already."""
+    lopsided = (abs(matrices - matrices.mT) > 2e-15 * abs(matrices)).any(axis=(1, 2))
+    size = np.sqrt(abs(np.diagonal(matrices, axis1=1, axis2=2)))
+    size[size == 0] = 1
+    negative = np.linalg.eigvalsh(matrices / size[:, :, None] / size[:, None, :])[:, 0] < -1e-14
+    magnitude = matrices.copy()
+    if (others := lopsided | negative).any():
+        left, values, right = np.linalg.svd(matrices[others])
+        both = (left * values[:, None, :]) @ left.mT + (right.mT * values[:, None, :]) @ right
+        magnitude[others] = (both + both.mT) / 4
+    return magnitude
+
+
+def _batch(name: str, values: ArrayLike, elements: int, shapes: list[tuple[int, ...]]) -> np.ndarray:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"a block's {name} has rows of different lengths") from None
+    if array.dtype.kind not in "iuf" or not np.isfinite(array).all():
+        raise InputError(f"a block's {name} must hold finite real numbers")
+    for shape in shapes:
+        if array.shape in (shape, (1, *shape), (elements, *shape)):
+            return np.broadcast_to(array.astype(float, copy=False), (elements, *shape))
+    raise InputError(f"a block's {name} has shape {array.shape}, but its unknowns call for {shapes[0]}")

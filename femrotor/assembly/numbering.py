@@ -1,0 +1,91 @@
+"""Gives each named unknown its row, node by node, so that the matrices are banded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from femrotor.block import DEFLECTION, DIRECTIONS, TILT, Unknown
+from femrotor.errors import InputError, brief, one_of
+
+HELD = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Unknowns:
+    """What each row of the matrices stands for. `part` is "shaft" or the label of the part that named the unknown."""
+
+    position_m: np.ndarray
+    name: np.ndarray
+    direction: np.ndarray
+    part: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.name)
+
+
+class Numbering:
+    """Hands out provisional keys while blocks arrive, and rows once all have."""
+
+    def __init__(self, positions: np.ndarray) -> None:
+        self.positions = positions
+        self._names = {("shaft", DEFLECTION): 0, ("shaft", TILT): 1}
+        self._seen: list[np.ndarray] = []
+        self._held = [np.zeros(0, dtype=np.int64)]
+
+    def keys(self, owner: str, unknowns: Sequence[Unknown]) -> np.ndarray:
+        """(elements, unknowns) keys, which sort by node, then name, then direction."""
+        if not isinstance(unknowns, Sequence) or not unknowns or not all(isinstance(u, Unknown) for u in unknowns):
+            raise InputError(f"a block's unknowns must be a list of Unknown, not {brief(unknowns)}")
+        columns = [self._key(owner, unknown) for unknown in unknowns]
+        if len({len(column) for column in columns} - {1}) > 1:
+            raise InputError("a block's unknowns have arrays of nodes of different lengths")
+        return np.stack(np.broadcast_arrays(*columns), axis=1)
+
+    def add(self, keys: np.ndarray, held: bool) -> None:
+        (self._held if held else self._seen).append(keys.ravel())
+
+    def close(self) -> None:
+        self._free = np.setdiff1d(np.concatenate(self._seen), np.concatenate(self._held))
+        self._seen.clear()
+
+    def rows(self, keys: np.ndarray) -> np.ndarray:
+        rows = np.searchsorted(self._free, keys)
+        if not len(self._free):
+            return rows + HELD
+        return np.where(self._free.take(rows, mode="clip") == keys, rows, HELD)
+
+    def shaft_rows(self, nodes: np.ndarray) -> np.ndarray:
+        """(nodes, 4) rows of x, y and the tilts in x and y."""
+        return self.rows((nodes[:, None].astype(np.int64) << 24) + np.arange(4))
+
+    def __len__(self) -> int:
+        return len(self._free)
+
+    def describe(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each row: its position, its name's number (0 is deflection, 1 tilt), and its direction's number."""
+        return self.positions[self._free >> 24], (self._free & (2**24 - 1)) >> 1, self._free & 1
+
+    def own_points(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The rows of the parts' own unknowns, the point and direction of each, and the positions of those points."""
+        rows = np.flatnonzero(self._free & (2**24 - 1) >= 4)
+        points, point = np.unique(self._free[rows] >> 1, return_inverse=True)
+        return rows, point, self._free[rows] & 1, self.positions[points >> 23]
+
+    def in_pairs(self) -> bool:
+        """Whether every x unknown is followed by its y."""
+        return np.array_equal(self._free[::2] ^ 1, self._free[1::2])
+
+    def unknowns(self) -> Unknowns:
+        position, name, direction = self.describe()
+        parts, names = np.array(list(self._names)).T
+        return Unknowns(position, names[name], np.array(DIRECTIONS)[direction], parts[name])
+
+    def _key(self, owner: str, unknown: Unknown) -> np.ndarray:
+        one_of("direction", unknown.direction, DIRECTIONS)
+        node = np.atleast_1d(unknown.node)
+        if node.ndim > 1 or node.dtype.kind not in "iu" or not ((node >= 0) & (node < len(self.positions))).all():
+            raise InputError(f"{brief(unknown.node)} is not a node; take one from mesh.node_at(position)")
+        scope = "shaft" if unknown.name in (DEFLECTION, TILT) else owner
+        name = self._names.setdefault((scope, str(unknown.name)), len(self._names))
+        return (node.astype(np.int64) << 24) + (2 * name + DIRECTIONS.index(unknown.direction))

@@ -1,0 +1,80 @@
+"""From an assembly to the solvers' input, in complex coordinates x + iy where the rotor is isotropic."""
+
+import numpy as np
+from scipy import sparse
+
+from femrotor.assembly.entries import RESTRAINT, SYMMETRIC
+from femrotor.assembly.system import Assembly
+from femrotor.solvers.pencil import Pencil, Term
+
+# The powers of the eigenvalue s and of the spin W that multiply each matrix.
+_POWERS = {
+    RESTRAINT: (0, 0),
+    "mass": (2, 0),
+    "damping": (1, 0),
+    "gyroscopic": (1, 1),
+    "stiffness": (0, 0),
+    "circulatory": (0, 1),
+    "centrifugal": (0, 2),
+}
+
+
+def pencil_of(assembly: Assembly) -> Pencil:
+    halves = _in_complex_coordinates(assembly)
+    isotropic = halves is not None
+    strain, parts = halves or (assembly.strain, {key: (part, None) for key, part in assembly.parts.items()})
+    terms = []
+    for (name, symmetry), (real, imaginary) in parts.items():
+        if name != RESTRAINT and real.nnz:
+            terms.append(Term(real, *_POWERS[name], 1, symmetry))
+        if imaginary is not None and imaginary.nnz:
+            terms.append(Term(imaginary, *_POWERS[name], 1j, -symmetry))
+    restraint = Term(parts[RESTRAINT, SYMMETRIC][0], 0, 0, 1, SYMMETRIC)
+
+    step = 2 if isotropic else 1
+    position, name, direction = (column[::step] for column in assembly.numbering.describe())
+    length = assembly.numbering.positions[-1]
+    planes = [direction == plane for plane in range(1 if isotropic else 2)]
+    shifts = [(name == 0) * length * plane for plane in planes]
+    turns = [((name == 0) * position + (name == 1)) * plane for plane in planes]
+    return Pencil(
+        terms=(restraint, *terms),
+        strain=strain,
+        rigidity=assembly.rigidity[::step],
+        scale=np.where(name == 1, 1.0, length),
+        free_motions=np.stack(shifts + turns, axis=1),
+        loose=name > 1,
+        isotropic=isotropic,
+    )
+
+
+Halves = tuple[sparse.csr_array, sparse.csr_array | None]
+
+
+def _in_complex_coordinates(assembly: Assembly) -> tuple[sparse.csr_array, dict[tuple[str, int], Halves]] | None:
+    """The strain matrix, and the real and imaginary half of each part. None unless turning the axes changes nothing."""
+    rigidity = assembly.rigidity
+    if not (assembly.numbering.in_pairs() and np.array_equal(rigidity[::2], rigidity[1::2])):
+        return None
+    parts = {}
+    for key, part in sorted(assembly.parts.items(), key=lambda item: item[1].nnz):
+        if (halves := _halves(part)) is None:
+            return None
+        parts[key] = halves
+    strain = _halves(assembly.strain)
+    return None if strain is None or strain[1] is not None else (strain[0], parts)
+
+
+def _halves(matrix: sparse.csr_array) -> Halves | None:
+    tiles = matrix.tobsr((2, 2))
+    xx, xy, yx, yy = tiles.data.reshape(-1, 4).T
+    if (abs(xx - yy) + abs(xy + yx) > 4e-15 * (abs(xx) + abs(xy))).any():
+        return None
+
+    def half(values: np.ndarray) -> sparse.csr_array:
+        shape = (matrix.shape[0] // 2, matrix.shape[1] // 2)
+        result = sparse.csr_array((values, tiles.indices, tiles.indptr), shape, copy=True)
+        result.eliminate_zeros()
+        return result
+
+    return half(xx), half(yx) if yx.any() else None

@@ -1,0 +1,93 @@
+"""Scatters blocks into sparse matrices."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from femrotor.assembly.entries import RESTRAINT, SYMMETRIC, Entries, entries_of, parts_of, strains_of
+from femrotor.assembly.numbering import HELD, Numbering, Unknowns
+from femrotor.block import MATRICES, Block
+from femrotor.errors import InputError, brief, located
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The sparse matrices of  M q'' + (C + W G) q' + (K + W H + W^2 S) q = f  at spin W, less the held unknowns.
+
+    An assembled stiffness loses digits like the fourth power of the number of elements. The analyses never form it.
+    """
+
+    mass: sparse.csr_array
+    damping: sparse.csr_array
+    gyroscopic: sparse.csr_array
+    stiffness: sparse.csr_array
+    circulatory: sparse.csr_array
+    centrifugal: sparse.csr_array
+    unknowns: Unknowns
+
+
+@dataclass(frozen=True, eq=False)
+class Assembly:
+    """The system with its stiffness still factored. `parts` act on the unknowns q followed by the strains B q."""
+
+    numbering: Numbering
+    strain: sparse.csr_array
+    rigidity: np.ndarray
+    parts: dict[tuple[str, int], sparse.csr_array]
+
+    def system(self) -> System:
+        size = len(self.numbering)
+        with_strains = sparse.vstack([sparse.eye_array(size), self.strain], format="csr")
+        matrices = {name: sparse.csr_array((size, size)) for name in MATRICES}
+        for (name, _), part in self.parts.items():
+            matrices["stiffness" if name == RESTRAINT else name] += with_strains.T @ part @ with_strains
+        return System(**{name: matrix.tocsr() for name, matrix in matrices.items()}, unknowns=self.numbering.unknowns())
+
+
+def assemble_blocks(blocks: Iterable[tuple[str, Block]], positions: np.ndarray) -> Assembly:
+    """Assemble blocks, each with the label of its owner, on nodes at these positions."""
+    numbering = Numbering(positions)
+    pending = []
+    for owner, block in blocks:
+        with located(owner):
+            if not isinstance(block, Block):
+                raise InputError(f"blocks(mesh) must give Block objects, not {brief(block)}")
+            keys = numbering.keys(owner, block.unknowns)
+            numbering.add(keys, block.held)
+            strain, rigidity = strains_of(block, len(keys))
+            pending.append((keys, entries_of(strain), rigidity, list(parts_of(block, *rigidity.shape))))
+    numbering.close()
+
+    size = total = len(numbering)
+    strain_pieces, rigidities, pieces = [], [], defaultdict(list)
+    while pending:
+        keys, strain_entries, rigidity, parts = pending.pop(0)
+        rows = numbering.rows(keys)
+        strain_rows = total + np.arange(rigidity.size).reshape(rigidity.shape)
+        total += rigidity.size
+        both = np.hstack([rows, strain_rows])
+        strain_pieces.append(_scatter(strain_entries, strain_rows - size, rows))
+        rigidities.append(rigidity.ravel())
+        pieces[RESTRAINT, SYMMETRIC].append((rigidity.ravel(), strain_rows.ravel(), strain_rows.ravel()))
+        for key, entries in parts:
+            if entries.values.size:
+                pieces[key].append(_scatter(entries, both, both))
+    summed = {key: _summed(pieces.pop(key), (total, total)) for key in list(pieces)}
+    return Assembly(numbering, _summed(strain_pieces, (total - size, size)), np.concatenate(rigidities), summed)
+
+
+Triplets = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+def _scatter(entries: Entries, row_of: np.ndarray, column_of: np.ndarray) -> Triplets:
+    rows, columns = row_of.astype(np.int32)[:, entries.rows], column_of.astype(np.int32)[:, entries.columns]
+    kept = (rows != HELD) & (columns != HELD) & (entries.values != 0)
+    return entries.values[kept], rows[kept], columns[kept]
+
+
+def _summed(pieces: list[Triplets], shape: tuple[int, int]) -> sparse.csr_array:
+    values, rows, columns = map(np.concatenate, zip(*pieces, strict=True))
+    return sparse.csr_array((values, (rows.astype(np.int32, copy=False), columns.astype(np.int32, copy=False))), shape)

@@ -1,0 +1,52 @@
+"""The element interface: named unknowns, and local matrices on them."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+DEFLECTION, TILT = "deflection", "tilt"
+DIRECTIONS = ("x", "y")
+MATRICES = ("mass", "damping", "gyroscopic", "stiffness", "circulatory", "centrifugal")
+
+
+class Unknown(NamedTuple):
+    """One coordinate, in direction "x" or "y", at a node (or at an array of nodes, one for each element of a batch).
+
+    "deflection" and "tilt" are the shaft's. Any other name makes a new unknown that belongs to the part that names it.
+    """
+
+    name: str
+    direction: str
+    node: int | np.ndarray
+
+
+def lateral(name: str, node: int | np.ndarray) -> list[Unknown]:
+    """The x and y unknowns of this name at a node."""
+    return [Unknown(name, direction, node) for direction in DIRECTIONS]
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """An element's share of  M q'' + (C + W G) q' + (K + W H + W^2 S) q = f  at spin W.
+
+    M, C, G, K, H and S are `mass`, `damping`, `gyroscopic`, `stiffness`, `circulatory` and `centrifugal`. For d
+    unknowns each is (d, d), or (elements, d, d) for a batch. `held` fixes the unknowns at zero.
+
+    A stiff element loses no digits if it gives its stiffness factored, as B' diag(D) B: `strain` is B, (r, d), and
+    `rigidity` is D, (r,). Its other matrices may then be (d + r, d + r), on the unknowns followed by the strains.
+    """
+
+    unknowns: Sequence[Unknown]
+    _: KW_ONLY
+    mass: ArrayLike | None = None
+    damping: ArrayLike | None = None
+    gyroscopic: ArrayLike | None = None
+    stiffness: ArrayLike | None = None
+    circulatory: ArrayLike | None = None
+    centrifugal: ArrayLike | None = None
+    strain: ArrayLike | None = None
+    rigidity: ArrayLike | None = None
+    held: bool = False

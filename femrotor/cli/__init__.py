@@ -1,0 +1,66 @@
+"""The `femrotor` command: arguments in, tables out."""
+
+import json
+import os
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from femrotor.analyses.result import Result, as_text
+from femrotor.cli.arguments import parser
+from femrotor.errors import FemrotorError, InputError, RotorWarning
+from femrotor.io import RESULT_SUFFIXES, save
+from femrotor.io.files import check_destination, write_whole
+from femrotor.plots import FIGURE_SUFFIXES, figure_bytes
+from femrotor.tables import printable
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The exit status is 2 for bad input, 1 for a solution that failed its checks, and otherwise 0."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RotorWarning)  # the result carries them
+            _run(parser().parse_args(argv))
+    except FemrotorError as error:
+        _tell("error", str(error))
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        _tell("error", "out of memory; use fewer elements or modes")
+        return 1
+    except KeyboardInterrupt:
+        _tell("error", "interrupted")
+        return 130
+    except BrokenPipeError:  # the reader has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _run(options: Namespace) -> None:
+    output, figure, view = options.output, options.plot, options.view
+    for path, suffixes in ((output, RESULT_SUFFIXES), (figure, FIGURE_SUFFIXES)):
+        if path:
+            check_destination(path, suffixes)
+    if view and not figure:
+        raise InputError("--view says how --plot draws; add --plot FILE.png")
+    result: Result = options.command(options)
+    try:
+        _store(result, output, figure, view)
+    finally:  # a file that cannot be written does not cost the user the numbers
+        for warning in result.warnings:
+            _tell("warning", warning)
+        text = json.dumps(result.to_dict(), indent=2, allow_nan=False) if options.json else as_text(result)
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+def _store(result: Result, output: Path | None, figure: Path | None, view: str | None) -> None:
+    if output:
+        save(result, output)
+    if figure:
+        write_whole(figure, figure_bytes(result, figure.suffix, view))
+
+
+def _tell(level: str, text: str) -> None:
+    print(f"femrotor: {level}: {printable(text)}", file=sys.stderr)

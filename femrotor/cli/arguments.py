@@ -1,0 +1,104 @@
+"""The commands and their options."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from femrotor.analyses.campbell import campbell
+from femrotor.analyses.critical import critical_speeds
+from femrotor.analyses.info import info
+from femrotor.analyses.modal import modal
+from femrotor.analyses.request import DEFAULT_TOLERANCE, METHODS
+from femrotor.analyses.result import Result
+from femrotor.cli import values
+from femrotor.errors import InputError, located
+from femrotor.io import load, load_result
+from femrotor.plots import VIEWS
+from femrotor.version import __version__
+
+# Each is passed to the analysis under its own name. One that is left out takes the analysis's default.
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "speed": {"type": values.speed, "help": "the spin, such as 3000rpm, 50Hz or 314rad/s (default 0)"},
+    "speeds": {
+        "type": values.speeds,
+        "required": True,
+        "help": "START:STOP:COUNT, such as 0:6000rpm:31, or a comma list",
+    },
+    "max_speed": {
+        "type": values.speed,
+        "required": True,
+        "metavar": "SPEED",
+        "help": "the top of the range, such as 9000rpm",
+    },
+    "min_speed": {"type": values.speed, "metavar": "SPEED", "help": "the bottom of the range (default 0)"},
+    "modes": {
+        "type": values.count,
+        "metavar": "N",
+        "help": "how many; forward and backward count separately (default 10)",
+    },
+    "order": {"type": values.numbers, "help": "whirl = order x spin; one order or a comma list (default 1)"},
+    "method": {"choices": METHODS, "help": "how to solve (default fem)"},
+    "elements": {"type": values.count, "metavar": "N", "help": "no element is longer than the shaft's length / N"},
+    "tolerance": {
+        "type": values.number,
+        "metavar": "ERROR",
+        "help": f"without --elements, the relative frequency error that the mesh must meet (default {DEFAULT_TOLERANCE:g})",
+    },
+}
+_HOW = ["method", "elements", "tolerance"]
+_ANALYSES: dict[str, tuple[Callable[..., Result], str, list[str]]] = {
+    "modal": (modal, "whirl frequencies, damping and mode shapes at one speed", ["speed", "modes", *_HOW]),
+    "critical": (critical_speeds, "all critical speeds in a range", ["max_speed", "min_speed", "order", *_HOW]),
+    "campbell": (
+        campbell,
+        "whirl frequencies against speed, with critical speeds",
+        ["speeds", "modes", "order", *_HOW],
+    ),
+    "info": (info, "mass, centre of gravity, inertias and a sketch of the rotor", []),
+}
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def parser() -> ArgumentParser:
+    # Abbreviations would break scripts as soon as a new option shared their first letters.
+    main = _Parser(prog="femrotor", description="Rotor dynamics by finite elements.", allow_abbrev=False)
+    main.add_argument("--version", action="version", version=f"femrotor {__version__}")
+    main.set_defaults(output=None, plot=None, view=None)
+    commands = main.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    for name, (analysis, summary, options) in _ANALYSES.items():
+        command = commands.add_parser(name, help=summary, description=f"Find {summary}.", allow_abbrev=False)
+        command.add_argument("model", metavar="MODEL", help="the rotor's model file (TOML)")
+        for option in options:
+            command.add_argument("--" + option.replace("_", "-"), **_OPTIONS[option])
+        command.add_argument("--output", type=Path, metavar="FILE.h5", help="store the result")
+        _add_presentation(command, views=name in ("modal", "critical"))
+        command.set_defaults(command=_runner(analysis, options))
+
+    summary = "print or draw a stored result"
+    show = commands.add_parser("show", help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
+    show.add_argument("result", metavar="RESULT.h5", help="a file that --output wrote")
+    _add_presentation(show, views=True)
+    show.set_defaults(command=lambda options: load_result(options.result))
+    return main
+
+
+def _add_presentation(command: ArgumentParser, views: bool) -> None:
+    command.add_argument("--json", action="store_true", help="print one JSON document instead of tables")
+    command.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the result (png, svg or pdf)")
+    if views:
+        command.add_argument("--view", choices=VIEWS, help="mode shapes in plane (default), or in 3-D with orbits")
+
+
+def _runner(analysis: Callable[..., Result], names: list[str]) -> Callable[[Namespace], Result]:
+    def run(options: Namespace) -> Result:
+        rotor = load(options.model)
+        with located(options.model):
+            return analysis(rotor, **{name: value for name in names if (value := getattr(options, name)) is not None})
+
+    return run

@@ -1,0 +1,23 @@
+"""Local matrices, one kind of element a file, each computed for all its elements at once."""
+
+from collections.abc import Iterator
+
+from femrotor.block import Block
+from femrotor.elements.bearing import bearing_blocks, support_blocks
+from femrotor.elements.disk import disk_blocks
+from femrotor.elements.shaft import shaft_blocks
+from femrotor.errors import located
+from femrotor.mesh import Mesh
+from femrotor.model import Rotor
+from femrotor.model.rotor import labelled
+
+
+def blocks_of(rotor: Rotor, mesh: Mesh) -> Iterator[tuple[str, Block]]:
+    """Every block of the rotor, each with the label of its owner."""
+    for blocks in (shaft_blocks, disk_blocks, bearing_blocks, support_blocks):
+        yield from (("rotor", block) for block in blocks(rotor, mesh))
+    for label, part in labelled(rotor, "custom_parts"):
+        with located(label):
+            given = part.blocks(mesh)
+            own = [given] if isinstance(given, Block) or given is None else list(given)
+        yield from ((label, block) for block in own)

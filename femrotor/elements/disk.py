@@ -1,0 +1,23 @@
+"""The rigid disk."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from femrotor.block import Block
+from femrotor.elements.planes import gyroscopic_coupling, in_both_planes, node_unknowns
+from femrotor.mesh import Mesh
+from femrotor.model import Rotor
+from femrotor.model.rotor import nearest
+
+_ON_DEFLECTION, _ON_TILT = np.diag([1.0, 0.0]), np.diag([0.0, 1.0])
+
+
+def disk_blocks(rotor: Rotor, mesh: Mesh) -> Iterator[Block]:
+    if rotor.disks:
+        mass, polar, diametral = np.array([disk.inertia for disk in rotor.disks]).T[..., None, None]
+        yield Block(
+            node_unknowns(nearest(mesh.positions, np.array([disk.position for disk in rotor.disks]))),
+            mass=in_both_planes(mass * _ON_DEFLECTION + diametral * _ON_TILT),
+            gyroscopic=gyroscopic_coupling(polar * _ON_TILT),
+        )

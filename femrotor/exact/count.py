@@ -1,0 +1,77 @@
+"""How many roots lie below a trial frequency, after Wittrick and Williams (1971).
+
+The count is the number of negative pivots of the dynamic stiffness matrix. That matrix is never formed, for it loses
+digits on short pieces. Instead the two states that satisfy everything to the left are carried along the shaft and kept
+orthonormal. With their displacements U before a piece and U+ after it, the pivot is congruent to U' T12^-1 U+.
+"""
+
+import numpy as np
+
+from femrotor.exact.chain import Chain
+from femrotor.exact.fields import fields_at
+
+_MOST_MATRICES = 200_000
+
+
+def count_below(chain: Chain, whirl: np.ndarray, spin: np.ndarray) -> np.ndarray:
+    """For each trial, the number of negative eigenvalues of the dynamic stiffness."""
+    batches = min(len(whirl), 1 + len(whirl) * len(chain.positions) // _MOST_MATRICES)
+    if batches > 1:
+        parts = zip(np.array_split(whirl, batches), np.array_split(spin, batches), strict=True)
+        return np.concatenate([count_below(chain, *part) for part in parts])
+
+    fields = fields_at(chain, whirl, spin)
+    transfers = fields.piece_transfers()
+    states = np.tile(np.eye(4, 2), (len(whirl), 1, 1))
+    count, upright = np.zeros(len(whirl), dtype=int), np.ones(len(whirl), dtype=bool)  # upright: det U > 0
+    for station in range(len(chain.positions)):
+        for which in (0, 1):
+            if chain.held[station, which] or fields.springs[station, which].any():
+                states = _past_point(states, which, fields.springs[station, which], chain.held[station, which])
+        can_be_two = not chain.held[station].any()
+        if station == len(transfers):  # the last pivot is the stiffness of the whole shaft at its end
+            return count + _negative_pivots(states[:, :2], states[:, 2:], upright, can_be_two, np.eye(2))[0]
+        T = transfers[station]
+        adjugate = T[:, [[1, 0], [1, 0]], [[3, 3], [2, 2]]] * [[1, -1], [-1, 1]]  # T12^-1 times its positive det
+        for _ in range(fields.pieces[station]):
+            after = T @ states
+            negatives, upright = _negative_pivots(states[:, :2], after[:, :2], upright, can_be_two, adjugate)
+            count += negatives
+            states, can_be_two = _orthonormal(after), True
+    raise AssertionError("a chain ends in a station")
+
+
+def _negative_pivots(
+    before: np.ndarray, after: np.ndarray, upright: np.ndarray, can_be_two: bool, inverse: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each determinant's sign serves two pivots in a row, so round-off in it cannot change the total."""
+    now_upright = after[:, 0, 0] * after[:, 1, 1] > after[:, 0, 1] * after[:, 1, 0]
+    both = can_be_two and np.einsum("nij,nij->n", before, inverse @ after) < 0
+    return np.where(now_upright != upright, 1, 2 * both), now_upright
+
+
+def _past_point(states: np.ndarray, which: int, spring: np.ndarray, held: bool) -> np.ndarray:
+    """The states beyond a spring or a support on the deflection (0) or the tilt (1).
+
+    They are first turned so that only one moves there. A support is then the limit of a stiff spring.
+    """
+    a, b = states[:, which, 0], states[:, which, 1]
+    size = np.hypot(a, b)
+    still = size == 0
+    cosine, sine = (np.where(still, idle, part / (size + still))[:, None] for part, idle in ((a, 1), (b, 0)))
+    moving = cosine * states[..., 0] + sine * states[..., 1]
+    resting = cosine * states[..., 1] - sine * states[..., 0]
+    resting[:, which] = 0
+    if held:
+        moving[:] = resting[:, 2 + which] = 0
+    moving[:, 2 + which] += 1 if held else spring * size
+    return _orthonormal(np.stack([moving, resting], axis=-1))
+
+
+def _orthonormal(states: np.ndarray) -> np.ndarray:
+    """Gram-Schmidt, which keeps the sign of det U."""
+    first, second = states[..., 0], states[..., 1]
+    first /= np.sqrt(np.vecdot(first, first))[:, None]
+    second -= np.vecdot(first, second)[:, None] * first
+    second /= np.sqrt(np.vecdot(second, second))[:, None]
+    return states

@@ -1,0 +1,43 @@
+"""Model files and HDF5 results."""
+
+from os import PathLike
+from pathlib import Path
+
+from femrotor.analyses.result import Result
+from femrotor.errors import InputError, brief, located
+from femrotor.io.files import check_destination, read_text, write_whole
+from femrotor.io.model_file import model_text, parse_model
+from femrotor.model import Rotor
+
+RESULT_SUFFIXES = (".h5", ".hdf5")
+
+
+def load(path: str | PathLike[str]) -> Rotor:
+    """The rotor in a TOML model file."""
+    with located(str(path)):
+        return parse_model(read_text(Path(path)))
+
+
+def load_result(path: str | PathLike[str]) -> Result:
+    """The result in an HDF5 file that `save` wrote."""
+    from femrotor.io.hdf5 import read_result
+
+    with located(str(path)):
+        return read_result(Path(path))
+
+
+def save(item: Result | Rotor, path: str | PathLike[str]) -> None:
+    """Store a result as HDF5, or a rotor as a model file. If this fails, an earlier file of that name stays whole."""
+    path = Path(path)
+    if isinstance(item, Rotor):
+        check_destination(path, [".toml"])
+        if item.custom_parts:
+            raise InputError(f"{path}: a model file cannot hold custom parts, which are code")
+        write_whole(path, model_text(item).encode())
+    elif isinstance(item, Result):
+        from femrotor.io.hdf5 import result_bytes
+
+        check_destination(path, RESULT_SUFFIXES)
+        write_whole(path, result_bytes(item))
+    else:
+        raise InputError(f"only a result or a rotor can be saved, not {brief(item)}")

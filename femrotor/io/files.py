@@ -1,0 +1,77 @@
+"""Reading text as people save it, and writing so that no failure leaves half a file."""
+
+import codecs
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from uuid import uuid4
+
+from femrotor.errors import InputError
+
+MOST_TEXT_BYTES = 10_000_000
+HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from None
+
+
+def read_text(path: Path) -> str:
+    with reading(), path.open("rb") as file:
+        data = file.read(MOST_TEXT_BYTES + 1)
+    if data.startswith(HDF5_SIGNATURE):
+        raise InputError("this is an HDF5 file, not a model; `femrotor show` opens stored results")
+    if len(data) > MOST_TEXT_BYTES:
+        raise InputError(f"the file is past the limit of {MOST_TEXT_BYTES // 10**6} MB")
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line} is not {encoding.removesuffix('-sig').upper()} text; save the file as UTF-8"
+        ) from None
+    if "\0" in text:
+        raise InputError("the file holds zero bytes, so it is not UTF-8 text; save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def check_destination(path: Path, suffixes: Sequence[str]) -> None:
+    """The suffix must fit, so that a slip cannot overwrite a file of another kind."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
+    if not os.path.isdir(path.parent):  # noqa: PTH112, unlike Path.is_dir this never raises
+        raise InputError(f"{path}: the folder {path.parent} does not exist")
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"{path}: this is a folder")
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write beside the file, and take its place in one step."""
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".{uuid4().hex}.partial")
+    try:
+        with partial.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, partial)
+        partial.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()

@@ -1,0 +1,27 @@
+"""Values that are legal but look like slips. Each becomes a warning on every result."""
+
+from collections.abc import Iterator
+
+from femrotor.errors import brief
+from femrotor.model.fields import given
+from femrotor.model.material import poisson_ratio_of
+from femrotor.model.rotor import Rotor, labelled
+
+
+def doubts_about(rotor: Rotor) -> Iterator[str]:
+    materials = (part.material for part in (*rotor.sections, *rotor.disks) if part.material)
+    for material in dict.fromkeys(materials):
+        label = f"material {brief(material.name)}" if material.name else "a material"
+        if material.youngs_modulus < 1e6:
+            yield f"{label}: youngs_modulus is only {material.youngs_modulus:g} Pa; a bare number is in SI units"
+        if poisson_ratio_of(material) > 0.5:
+            yield f"{label}: shear_modulus is below a third of youngs_modulus, which no isotropic solid allows"
+    for label, disk in labelled(rotor, "disks"):
+        if disk.inertia.polar > 2.1 * disk.inertia.diametral:  # twice, with room for rounded figures
+            yield f"{label}: polar_inertia is more than twice diametral_inertia, which no rigid body allows"
+    for label, bearing in labelled(rotor, "bearings"):
+        for letter in "kc":
+            direct = given(bearing, letter + "xx", letter + "yy")
+            if len(direct) == 1:
+                missing = letter + ("yy" if direct[0].endswith("xx") else "xx")
+                yield f"{label}: {direct[0]} is given but {missing} is not, so it is 0; {letter} sets both"

@@ -1,0 +1,58 @@
+"""Results to matplotlib figures. Matplotlib is imported only when something is drawn."""
+
+import io
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from femrotor.analyses.campbell import CampbellResult
+from femrotor.analyses.columns import ShapedModes
+from femrotor.analyses.info import InfoResult
+from femrotor.analyses.result import Result
+from femrotor.errors import InputError, brief, one_of
+from femrotor.model import Rotor
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+VIEWS = ("plane", "orbits")
+
+
+def plot(item: Result | Rotor, *, view: str | None = None, modes: Sequence[int] | None = None) -> "Figure":
+    """A figure of a rotor or of any result.
+
+    Mode shapes are drawn in `view` "plane" or "orbits" (3-D), for the first twelve modes or those of index `modes`.
+    """
+    from matplotlib import pyplot
+
+    return _draw(item, view, modes, pyplot.figure)
+
+
+def figure_bytes(item: Result, suffix: str, view: str | None) -> bytes:
+    """The figure as a file's content, made without pyplot so that no window system is touched."""
+    from matplotlib.figure import Figure
+
+    buffer = io.BytesIO()
+    _draw(item, view, None, Figure).savefig(buffer, format=suffix[1:].lower(), dpi=150)
+    return buffer.getvalue()
+
+
+def _draw(item: object, view: str | None, modes: Sequence[int] | None, new: Callable[..., "Figure"]) -> "Figure":
+    from matplotlib import rc_context
+
+    from femrotor.plots.campbell import draw_campbell
+    from femrotor.plots.rotor import draw_rotor
+    from femrotor.plots.shapes import draw_shapes
+    from femrotor.plots.style import STYLE
+
+    with rc_context(STYLE):
+        if isinstance(item, ShapedModes):
+            one_of("view", view or VIEWS[0], VIEWS)
+            return draw_shapes(new, item, view == "orbits", modes)
+        if view is not None or modes is not None:
+            raise InputError("view and modes apply only to the mode shapes of a modal or critical-speed result")
+        if isinstance(item, CampbellResult):
+            return draw_campbell(new, item)
+        if isinstance(item, Rotor | InfoResult):
+            return draw_rotor(new, item if isinstance(item, Rotor) else item.rotor)
+    raise InputError(f"only a result or a rotor can be plotted, not {brief(item)}")

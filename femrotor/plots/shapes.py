@@ -1,0 +1,104 @@
+"""Mode shapes, in plane and in three dimensions with their orbits."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from femrotor.analyses.columns import ShapedModes, method_words
+from femrotor.analyses.critical import CriticalSpeedResult
+from femrotor.analyses.request import count_within, list_of
+from femrotor.analyses.result import heading_of
+from femrotor.plots.rotor import marker_style, marks_of
+from femrotor.plots.style import AXIAL_LABEL, WHIRL, NewFigure, titled_figure
+
+_DEFAULT_PANELS, _MOST_PANELS = 12, 48
+_ORBITS = 21
+_DISK_LINE: dict[str, Any] = {"color": "0.75", "linewidth": 3, "zorder": 0}
+_PLANES: list[dict[str, Any]] = [{"color": "0.1", "linestyle": "-"}, {"color": "#009E73", "linestyle": "--"}]
+
+
+def draw_shapes(new: NewFigure, result: ShapedModes, orbits: bool, modes: Sequence[int] | None) -> Figure:
+    total = len(result.whirl)
+    chosen = list(range(min(total, _DEFAULT_PANELS)))
+    if modes is not None:
+        chosen = [count_within("modes", mode, total - 1, 0) for mode in list_of("modes", modes, _MOST_PANELS)]
+    columns = 1 if len(chosen) < 2 else 3 if orbits and len(chosen) > 4 else 2
+    rows = max(math.ceil(len(chosen) / columns), 1)
+    title = heading_of(result) + (f" ({len(chosen)} of {total} shown)" if len(chosen) < total else "")
+    figure = titled_figure(new, (10.0, 1.2 + rows * (2.5 if orbits else 1.55)), title)
+    if not chosen:
+        figure.text(0.5, 0.5, "There is no mode to draw.", ha="center")
+    key: dict[str, Any] = {}
+    for panel, mode in enumerate(chosen, 1):
+        axes = figure.add_subplot(rows, columns, panel, projection="3d" if orbits else None)
+        key |= _draw_orbits(axes, result, mode) if orbits else _draw_plane(axes, result, mode)
+        axes.set_title(_caption(result, mode, "\n" if orbits else ", "), y=0.9 if orbits else None)
+        if not orbits:
+            last = panel > len(chosen) - columns
+            axes.set(xlabel=AXIAL_LABEL if last else "", ylabel="deflection" if (panel - 1) % columns == 0 else "")
+    for _, kind, _ in marks_of(result.rotor):
+        key[kind] = Line2D([], [], **marker_style(kind, 6))
+    title_look = {"title": method_words(result), "title_fontsize": 8}
+    figure.legend(key.values(), key, loc="outside lower center", ncols=6, **title_look)
+    return figure
+
+
+def _caption(result: ShapedModes, mode: int, separator: str) -> str:
+    if isinstance(result, CriticalSpeedResult):
+        where = f"{result.speed_rpm[mode]:.5g} rpm, {result.order[mode]:g}X"
+    else:
+        where = f"{result.frequency_hz[mode]:.5g} Hz ({result.frequency_rad_s[mode]:.5g} rad/s)"
+    damping = f", log dec. {result.log_decrement[mode]:.3g}" if result.damping_ratio.any() else ""
+    return f"{mode + 1}: {where}{separator}{result.whirl[mode]}{damping}"
+
+
+def _draw_plane(axes: Axes, result: ShapedModes, mode: int) -> dict[str, Any]:
+    """Each plane at the instant of its own largest deflection, inside the envelope of the orbits."""
+    z, shape, key = result.position_m, result.deflection[mode], {}
+    x, y = shape.T
+    major = (abs(x + 1j * y) + abs(x - 1j * y)) / 2
+    key["major axis of the orbits"] = axes.fill_between(z, -major, major, color="#56B4E9", alpha=0.18, linewidth=0)
+    circular = np.allclose(abs(x), abs(y), atol=1e-6) and abs(result.whirl_index[mode]) > 1 - 1e-6
+    for name, values, look in zip("xy", shape.T, _PLANES, strict=True):
+        if abs(values).max() > 1e-6 and not (circular and name == "y"):
+            peak = values[(abs(values) >= 0.9 * abs(values).max()).argmax()]
+            key[f"{name} plane"] = axes.plot(z, (values * abs(peak) / peak).real, linewidth=1.4, **look)[0]
+    for disk in result.rotor.disks:
+        key["disk"] = axes.axvline(disk.position, **_DISK_LINE)
+    for position, kind, _ in marks_of(result.rotor):
+        axes.plot(position, 0, clip_on=False, zorder=4, **marker_style(kind, 6))
+    axes.axhline(0, color="0.5", linewidth=0.5)
+    axes.set(xlim=(z[0], z[-1]), ylim=(-1.15, 1.15), yticks=[-1, 0, 1])
+    return key
+
+
+def _draw_orbits(axes: Any, result: ShapedModes, mode: int) -> dict[str, Any]:
+    """The orbits start on the shaft and stop short of a full turn, so the gap shows which way they run."""
+    z, shape, key = result.position_m, result.deflection[mode], {}
+    turn = np.exp(1j * np.linspace(0, 1.88 * np.pi, 48))
+    for station in np.searchsorted(z, np.linspace(0, z[-1], _ORBITS)).clip(max=len(z) - 1):
+        x, y = shape[station]
+        roundness = 2 * (x * y.conjugate()).imag / (abs(x) ** 2 + abs(y) ** 2 + 1e-18)
+        word = "planar" if abs(roundness) < 2e-3 else "forward" if roundness > 0 else "backward"
+        if max(abs(x), abs(y)) > 1e-4:
+            orbit = (np.full(len(turn), z[station]), (x * turn).real, (y * turn).real)
+            key[f"{word} orbit"] = axes.plot(*orbit, color=WHIRL[word]["color"], linewidth=0.8)[0]
+    key["shaft, where the orbits start"] = axes.plot(z, *shape.real.T, color="0.1", linewidth=1.6)[0]
+    axes.plot(z[[0, -1]], [0, 0], [0, 0], color="0.4", linewidth=0.6, linestyle="-.")
+    for position, kind, _ in marks_of(result.rotor):
+        axes.plot([position], [0], [0], **marker_style(kind, 6))
+    axes.set(xlim=(0, z[-1]), ylim=(-1, 1), zlim=(-1, 1), yticks=[], zticks=[])
+    axes.set_xlabel("z (m)", labelpad=2)
+    axes.set_ylabel("x", labelpad=-14)
+    axes.set_zlabel("y", labelpad=-14)
+    axes.locator_params(axis="x", nbins=4)
+    axes.tick_params(labelsize=7, pad=-2)
+    axes.set_box_aspect((2.6, 1, 1), zoom=1.12)
+    axes.view_init(elev=16, azim=-58)
+    axes.grid(False)
+    return key

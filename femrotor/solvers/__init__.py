@@ -1,0 +1,1 @@
+"""Matrices in, numbers out: factorisation, eigenvalues, reduced bases and tracking. Knows no rotor."""

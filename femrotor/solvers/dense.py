@@ -1,0 +1,118 @@
+"""The small state-space eigenproblem of a pencil projected on a basis.
+
+All forms solve for 1 / s, so the lowest roots are the most accurate and a singular mass does no harm.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+from scipy.linalg import lapack
+
+from femrotor.solvers.pencil import Pencil
+
+Eigenpairs = tuple[np.ndarray, np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Each term of the pencil on a basis whose first `rigid` vectors are rigid-body motions."""
+
+    pencil: Pencil
+    matrices: list[np.ndarray]
+    rigid: int
+    shift: float
+
+    def coefficient(self, s_power: int, speed: float) -> np.ndarray:
+        """K (0), C (1) or M (2) at this speed. Real if it can be."""
+        total = np.zeros_like(self.matrices[0])
+        for term, matrix in zip(self.pencil.terms, self.matrices, strict=True):
+            if term.s_power == s_power and (speed or not term.speed_power):
+                total = total + term.unit * speed**term.speed_power * matrix
+        return total
+
+    @cached_property
+    def mass(self) -> np.ndarray:
+        return self.coefficient(2, 0.0)
+
+    def roots(self, speed: float, vectors: bool = True) -> Eigenpairs:
+        """All finite roots by rising |s|, with their coordinates in columns. Rigid-body roots are exactly zero."""
+        K, C = self.coefficient(0, speed), self.coefficient(1, speed)
+        lower = self.stiffness_factor(K)
+        if lower is not None and not self.rigid:
+            values, coordinates = self._hermitian_roots(lower, C, vectors)
+        else:
+            values, coordinates = self._general_roots(K, C, speed, vectors)
+            if lower is not None:  # energy is conserved and positive, so a real part is round-off
+                values = 1j * values.imag
+        order = np.argsort(abs(values), kind="stable")
+        return values[order], coordinates[:, order]
+
+    def stiffness_factor(self, K: np.ndarray) -> np.ndarray | None:
+        """Cholesky's factor of the flexible part of K. None unless the pencil conserves a positive energy."""
+        if not self.pencil.conservative or self._mass_root is None:
+            return None
+        try:
+            return np.linalg.cholesky(K[self.rigid :, self.rigid :])
+        except np.linalg.LinAlgError:
+            return None
+
+    @cached_property
+    def _mass_root(self) -> np.ndarray | None:
+        """R with M = R R', or None if M is indefinite. Pivoting keeps the digits of the small, high-frequency part."""
+        M = self.mass
+        factor, pivots, rank, _ = lapack.get_lapack_funcs("pstrf", [M])(M, tol=1e-30 * abs(M).max(), lower=True)
+        root = np.tril(factor)[np.argsort(pivots), : min(rank, self.pencil.mass_rank)]
+        return root if abs(root @ root.conj().T - M).max() <= 1e-12 * abs(M).max() else None
+
+    @cached_property
+    def _mass_factors(self) -> tuple[np.ndarray, np.ndarray]:
+        """Balanced factors of full rank with M = left @ right."""
+        Q, T, pivots = linalg.qr(self.mass, pivoting=True)
+        size = np.sqrt(abs(np.diag(T)))
+        size = size[size > 1e-15 * size[0]][: self.pencil.mass_rank]
+        return Q[:, : len(size)] * size, T[: len(size), np.argsort(pivots)] / size[:, None]
+
+    def _hermitian_roots(self, lower: np.ndarray, C: np.ndarray, vectors: bool) -> Eigenpairs:
+        """With s = i w and K = L L', the values 1 / w are the eigenvalues of a Hermitian matrix."""
+        assert self._mass_root is not None
+        inverse = triangular_inverse(lower)
+        coupling = inverse @ self._mass_root
+        gyroscopic = real_if_possible(-1j * C)
+        m, r = coupling.shape
+        H = np.zeros((m + r, m + r), dtype=np.result_type(coupling, gyroscopic))
+        H[:m, :m] = inverse @ gyroscopic @ inverse.conj().T
+        H[m:, :m] = coupling.conj().T
+        inverses, states = np.linalg.eigh(H) if vectors else (np.linalg.eigvalsh(H), H[:0])
+        finite = abs(inverses) > 1e-13 * abs(inverses).max()
+        return 1j / inverses[finite], inverse.conj().T @ states[:m, finite] if vectors else states[:, finite]
+
+    def _general_roots(self, K: np.ndarray, C: np.ndarray, speed: float, vectors: bool) -> Eigenpairs:
+        """(A + s E) z = 0 with z = (rigid velocities, flexible coordinates, mass-weighted velocities).
+
+        Rigid positions are left out. With them, zero would be a defective root that round-off turns into slow modes.
+        """
+        left, right = self._mass_factors
+        (m, r), z = left.shape, self.rigid
+        A, E = np.zeros((2, m + r, m + r), dtype=np.result_type(K, C, left))
+        A[:m, :z], A[:m, z:m], A[m:, :z], A[m:, m:] = C[:, :z], K[:, z:], right[:, :z], -np.eye(r)
+        E[:m, z:m], E[:m, m:], E[m:, z:m] = C[:, z:], left, right[:, z:]
+        A[:, :z] *= self.shift
+        origin = self.shift if z else 0.0
+        operator = -np.linalg.solve(A + origin * E, E)
+        inverses, states = np.linalg.eig(operator) if vectors else (np.linalg.eigvals(operator), operator[:0])
+        finite = abs(inverses) > 1e-13 * abs(inverses).max()
+        values, coordinates = origin + 1 / inverses[finite].astype(complex), states[:m, finite].astype(complex)
+        if z:
+            values[abs(values) < 1e-10 * self.shift + 1e-12 * speed] = 0
+            coordinates[:z] *= self.shift / np.where(values, values, 1)
+        return values, coordinates
+
+
+def triangular_inverse(lower: np.ndarray) -> np.ndarray:
+    return lapack.get_lapack_funcs("trtri", [lower])(lower, lower=True)[0]
+
+
+def real_if_possible(array: np.ndarray) -> np.ndarray:
+    return array if array.imag.any() else array.real

@@ -1,0 +1,108 @@
+"""The lowest roots of a pencil, each with its residual checked and none missing."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from femrotor.errors import SolverError
+from femrotor.solvers.dense import Projection
+from femrotor.solvers.subspace import Subspace
+
+RESIDUAL_GOAL = 1e-7  # an eigenvalue's error is about the square of this
+RESIDUAL_LIMIT = 1e-6  # a root above this is never returned
+# A root in the range can appear this far beyond it on a covering basis, so those out to here are converged roughly.
+GUARD, _GUARD_GOAL = 1.25, 1e-3
+_MOST_ROUNDS = 80
+
+
+class Roots(NamedTuple):
+    values: np.ndarray
+    speeds: np.ndarray
+    coordinates: np.ndarray  # (basis, roots)
+    residuals: np.ndarray
+
+    def take(self, which: np.ndarray) -> "Roots":
+        return Roots(self.values[which], self.speeds[which], self.coordinates[:, which], self.residuals[which])
+
+
+class Candidates(NamedTuple):
+    """Projected roots. `reach` is 1 at the edge of the range wanted, and no root may hide within `radius`."""
+
+    values: np.ndarray
+    speeds: np.ndarray
+    coordinates: np.ndarray
+    reach: np.ndarray
+    radius: float
+
+
+def oscillating(values: np.ndarray) -> np.ndarray:
+    """Round-off splits a double real root by about 1e-8, so an imaginary part must be well above that."""
+    return abs(values.imag) > 1e-6 * abs(values)
+
+
+def distinct_roots(projection: Projection, speed: float) -> tuple[np.ndarray, np.ndarray]:
+    """The projected roots, without rigid-body ones and with one of each conjugate pair."""
+    values, coordinates = projection.roots(speed)
+    kept = (values != 0) & (projection.pencil.isotropic | (values.imag > 0) | ~oscillating(values))
+    return values[kept], coordinates[:, kept]
+
+
+def lowest_roots(space: Subspace, speed: float, count: int, top_speed: float = 0.0) -> Roots:
+    """The `count` oscillating roots of smallest |s|, any tied with the last, and the real roots among them.
+
+    A sweep gives its `top_speed`, so that the basis is probed once and not at every step.
+    """
+    space.grow_to((count // 2 if space.pencil.isotropic else count) * 3 // 2 + 10)
+
+    def candidates() -> Candidates:
+        while True:
+            values, coordinates = distinct_roots(space.projection, speed)
+            modes = abs(values[oscillating(values)])
+            if len(modes) >= count or not _grown(space):
+                break
+        radius = modes[count - 1] if len(modes) >= count else abs(values).max(initial=0)
+        return Candidates(values, np.full(len(values), speed), coordinates, abs(values) / radius, radius)
+
+    return converged(space, candidates, max(speed, top_speed), headroom=1.2 if top_speed else 1.0)
+
+
+def converged(space: Subspace, candidates: Callable[[], Candidates], top_speed: float, headroom: float = 1.0) -> Roots:
+    """Enrich the basis until the candidates in range pass their residual check and nothing hides outside it."""
+    for _ in range(_MOST_ROUNDS):
+        try:
+            found = candidates()
+        except np.linalg.LinAlgError as error:
+            raise SolverError(f"the projected eigenproblem failed ({error}); check the model's values") from None
+        near = found.reach <= GUARD
+        values, speeds, coordinates = found.values[near], found.speeds[near], found.coordinates[:, near]
+        wanted = found.reach[near] <= 1 + 1e-5
+        residuals = np.zeros(0)
+        if near.any():
+            inside, outside, corrections = space.residuals(values, speeds, coordinates)
+            residuals, goals = np.hypot(inside, outside), np.where(wanted, RESIDUAL_GOAL, _GUARD_GOAL)
+            if (failed := outside > goals).any() and space.extend(corrections[:, failed] / goals[failed], 0.3).size:
+                continue
+        if not space.covers(found.radius, top_speed) and space.cover(headroom * found.radius, top_speed):
+            continue
+        if (residuals[wanted] <= RESIDUAL_LIMIT).all():
+            return Roots(values, speeds, coordinates, residuals).take(wanted)
+        break
+    raise SolverError(
+        f"a root did not pass its residual check (limit {RESIDUAL_LIMIT:g}); "
+        "ask for fewer modes, or look for a stiffness, damping or mass far out of scale with the rest"
+    )
+
+
+def diverges(projection: Projection, speed: float) -> bool:
+    """Whether the stiffness pushes the rotor away along some shape, however fast that root is."""
+    if not any(term.s_power == 0 for term in projection.pencil.terms[1:]):
+        return False
+    values = np.linalg.eigvals(projection.coefficient(0, speed))
+    return bool(((values.real < -1e-12) & ~oscillating(values)).any())
+
+
+def _grown(space: Subspace) -> bool:
+    before = len(space)
+    space.grow_to(before * 3 // 2 + 4)
+    return len(space) > before

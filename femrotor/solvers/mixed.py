@@ -1,0 +1,98 @@
+"""Solves with  P = K + shift^2 M  without ever forming K = B' D B + springs.
+
+The mixed matrix [[springs + shift^2 M, B'], [B, -1/D]] is as well conditioned on a fine mesh as on a coarse one, and
+it returns strains that are accurate in their own right, where B q would be a difference of nearly equal numbers.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+
+from femrotor.errors import InputError
+from femrotor.solvers.pencil import Pencil
+
+_WIDEST_BAND = 96
+MECHANISM = (
+    "the rotor can move in a way that meets neither stiffness nor inertia; "
+    "add a bearing or support, or the mass or diametral inertia that is missing"
+)
+
+
+class MixedSolver:
+    """`energy` is P on vectors (q, e). It is positive definite, and gives the inner product of the reduced basis."""
+
+    def __init__(self, pencil: Pencil) -> None:
+        self._pencil = pencil
+        n, B, scale = pencil.size, pencil.strain, pencil.scale
+        B_rows = np.repeat(np.arange(B.shape[0]), np.diff(B.indptr))
+        B_scaled = B.data * scale[B.indices]
+        row_size = np.sqrt(np.bincount(B_rows, B_scaled**2, B.shape[0]))
+        acting = row_size > 0
+        row_size[~acting] = 1
+        compliance = 1 / (pencil.rigidity * row_size**2)
+
+        # Scaled by all the compliances in series, none exceeds B, so the pivoting never rebuilds K.
+        stiffness = 1 / (compliance[acting].sum() or compliance.sum())
+        inertia = abs(pencil.mass.diagonal()[:n]) @ scale**2
+        self.shift = float(np.sqrt(stiffness / inertia)) if inertia else 1.0  # about the lowest bending frequency
+        nodal_mass = pencil.mass[:n, :n]
+        nodal_mass.resize(pencil.mass.shape)
+        self.energy = pencil.terms[0].matrix + self.shift**2 * nodal_mass
+
+        end = self.energy.indptr[n]
+        rows, columns = np.repeat(np.arange(n), np.diff(self.energy.indptr[: n + 1])), self.energy.indices[:end]
+        springs = self.energy.data[:end] * scale[rows] * scale[columns] / stiffness
+        B_scaled /= row_size[B_rows]
+        strains = n + np.arange(B.shape[0])
+
+        # Each strain goes amid the unknowns that it joins.
+        middle = np.bincount(B_rows, B.indices, B.shape[0]) / np.maximum(np.diff(B.indptr), 1)
+        self._place = np.empty(n + B.shape[0], dtype=np.intp)
+        self._place[np.argsort(np.concatenate([np.arange(n), middle]), kind="stable")] = np.arange(len(self._place))
+        self._solve = _factorised(
+            np.concatenate([springs, B_scaled, B_scaled, -stiffness * compliance]),
+            self._place[np.concatenate([rows, n + B_rows, B.indices, strains])],
+            self._place[np.concatenate([columns, B.indices, n + B_rows, strains])],
+            len(self._place),
+        )
+        self._force_scale = (scale / stiffness)[:, None]
+        self._strain_scale = 1 / row_size[:, None]
+        self._solution_scale = np.concatenate([scale, stiffness * compliance * row_size])[:, None]
+
+    def solve(self, loads: np.ndarray) -> np.ndarray:
+        """Columns (q, e) under loads that are forces on the unknowns followed by stresses on the strains."""
+        n = self._pencil.size
+        right = np.zeros(loads.shape, order="F")
+        right[self._place[:n]] = (loads[:n] + self._pencil.strain_transposed @ loads[n:]) * self._force_scale
+        return self._solution(right)
+
+    def compatible(self, columns: np.ndarray) -> np.ndarray:
+        """The nearest columns with e = B q. Left alone, a solve's round-off would add up along a fine mesh."""
+        n = self._pencil.size
+        right = np.zeros(columns.shape, order="F")
+        right[self._place[n:]] = (columns[n:] - self._pencil.strain @ columns[:n]) * self._strain_scale
+        return columns + self._solution(right)
+
+    def _solution(self, right: np.ndarray) -> np.ndarray:
+        return np.multiply(self._solve(right)[self._place], self._solution_scale, order="C")
+
+
+def _factorised(
+    values: np.ndarray, rows: np.ndarray, columns: np.ndarray, size: int
+) -> Callable[[np.ndarray], np.ndarray]:
+    band = int(abs(rows - columns).max())
+    if band > _WIDEST_BAND:  # some element joins distant nodes
+        from scipy.sparse.linalg import splu
+
+        try:
+            return splu(sparse.csc_array((values, (rows, columns)), (size, size))).solve
+        except RuntimeError:
+            raise InputError(MECHANISM) from None
+    packed = np.zeros((3 * band + 1, size), order="F")
+    packed[2 * band + rows - columns, columns] = values
+    factors, pivots, singular = lapack.dgbtrf(packed, band, band, overwrite_ab=True)
+    if singular:
+        raise InputError(MECHANISM)
+    return lambda right: lapack.dgbtrs(factors, band, band, right, pivots, overwrite_b=True)[0]

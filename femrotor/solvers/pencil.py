@@ -1,0 +1,82 @@
+"""The quadratic eigenproblem  Q(s, W) u = 0  in the form that the solvers take."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """unit * s^s_power * W^speed_power * matrix, with a real matrix that is symmetric (1) or skew (-1)."""
+
+    matrix: sparse.csr_array
+    s_power: int
+    speed_power: int
+    unit: complex
+    symmetry: int
+
+    def factor(self, s: np.ndarray | complex, speed: np.ndarray | float) -> np.ndarray:
+        return np.asarray(self.unit * s**self.s_power * speed**self.speed_power)
+
+    @property
+    def conservative(self) -> bool:
+        """Whether the term is Hermitian for imaginary s, so that it does no work over a cycle."""
+        return (self.unit * 1j**self.s_power) ** 2 == self.symmetry
+
+
+@dataclass(frozen=True, eq=False)
+class Pencil:
+    """A sum of terms on vectors u = (q, e): n unknowns q, followed by their strains e = B q.
+
+    The first term is the restraint: the rigidities on the strains, and the positive part of all other stiffness.
+    """
+
+    terms: tuple[Term, ...]
+    strain: sparse.csr_array  # B
+    rigidity: np.ndarray
+    scale: np.ndarray  # (n,) a size of each unknown in a motion of order one
+    free_motions: np.ndarray  # (n, motions); with the loose unknowns, they span all that may happen without strain
+    loose: np.ndarray  # (n,) bool
+    isotropic: bool  # complex coordinates: the sign of Im s is the whirl, and roots do not come in conjugate pairs
+
+    @property
+    def size(self) -> int:
+        return len(self.scale)
+
+    @cached_property
+    def conservative(self) -> bool:
+        return all(term.conservative for term in self.terms)
+
+    @cached_property
+    def mass(self) -> sparse.csr_array:
+        """The real symmetric part of the mass."""
+        found = [term.matrix for term in self.terms if (term.s_power, term.unit, term.symmetry) == (2, 1, 1)]
+        return found[0] if found else sparse.csr_array(self.terms[0].matrix.shape)
+
+    @cached_property
+    def strain_transposed(self) -> sparse.csc_array:
+        return self.strain.T
+
+    @cached_property
+    def row_sizes(self) -> list[np.ndarray]:
+        """For each term, the size of each row: its diagonal entry if it has one."""
+        diagonals = [abs(term.matrix.diagonal()) for term in self.terms]
+        return [
+            diagonal if diagonal.any() else abs(term.matrix).sum(axis=1)
+            for term, diagonal in zip(self.terms, diagonals, strict=True)
+        ]
+
+    def touched_by(self, terms: list[Term]) -> np.ndarray:
+        """The unknowns on which these terms act."""
+        touched = np.zeros(self.size + len(self.rigidity), dtype=bool)
+        for term in terms:
+            touched |= np.diff(term.matrix.indptr) > 0
+        touched[self.strain.indices[np.repeat(touched[self.size :], np.diff(self.strain.indptr))]] = True
+        return np.flatnonzero(touched[: self.size])
+
+    @cached_property
+    def mass_rank(self) -> int:
+        """An upper bound, which keeps round-off in a massless shaft from passing for a mode."""
+        return len(self.touched_by([term for term in self.terms if term.s_power == 2]))

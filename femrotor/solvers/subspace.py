@@ -1,0 +1,208 @@
+"""A real basis that grows until the roots projected on it are those of the full problem.
+
+Two tests make it grow. A root's residual shows what its shape lacks. Random probes show whether anything outside the
+basis is slow enough to hide a root. The basis is orthonormal in the energy P of the mixed solver.
+"""
+
+import numpy as np
+
+from femrotor.errors import InputError, SolverError
+from femrotor.solvers.dense import Projection, real_if_possible, triangular_inverse
+from femrotor.solvers.mixed import MECHANISM, MixedSolver
+from femrotor.solvers.pencil import Pencil
+from femrotor.solvers.rigid import unstrained_motions
+
+# Outside the basis, all other terms together must stay below this share of the energy P.
+_QUIET = 0.15
+_QUIET_STEPS = 4
+_MOST_VECTORS, _MOST_BYTES = 3000, 4e9
+_FEW_UNKNOWNS = 24
+
+
+class Subspace:
+    def __init__(self, pencil: Pencil) -> None:
+        self.pencil = pencil
+        self._solver = MixedSolver(pencil)
+        self._random = np.random.default_rng(0)
+        self._block = 1 if pencil.isotropic else 2
+        self._loaded = pencil.touched_by(list(pencil.terms[1:]))
+        self._covered = (0.0, 0.0)
+        self.complete = False  # whether the basis spans the response to every load that the terms can make
+        self._rows = np.zeros((0, pencil.size + len(pencil.rigidity)))  # the basis, a vector a row, with room to grow
+        self.projection = Projection(pencil, [np.zeros((0, 0)) for _ in pencil.terms], 0, self._solver.shift)
+
+        rigid, unstrained = unstrained_motions(pencil)
+        if rigid.size:
+            self._add_rigid(rigid)
+        if unstrained.size > rigid.size:
+            # On soft bearings these are nearly modes, whose small energy would be lost in a sum of strained vectors.
+            self._append(
+                self._dominant(self._outside(self._normalised(unstrained)), 1e-3, _MOST_VECTORS)[0], unstrained=True
+            )
+
+    def __len__(self) -> int:
+        return len(self.projection.matrices[0])
+
+    @property
+    def vectors(self) -> np.ndarray:
+        return self._rows[: len(self)].T
+
+    def combine(self, coordinates: np.ndarray) -> np.ndarray:
+        """The columns (q, e) with these coordinates, which may date from when the basis was smaller."""
+        basis = self._rows[: len(coordinates)].T
+        return (basis @ _as_real(coordinates)).view(coordinates.dtype)
+
+    def grow_to(self, size: int) -> None:
+        """Add a Krylov sequence of inertia loads from a random start, which holds the lowest modes at rest."""
+        if not self.complete and max(size, _FEW_UNKNOWNS) >= len(self._loaded):
+            self._span_everything()
+        newest = self.vectors[:, :0]
+        while not self.complete and len(self) < size:
+            width = max(self._block, size // 16)
+            loads = self.pencil.mass @ newest if newest.size else self._random_loads(self._solver.shift, 0.0, width)
+            images = self._respond(loads)[0]
+            fresh, newest = not newest.size, self.extend(self._normalised(images), 0.0)
+            if fresh and not newest.size:
+                return
+
+    def covers(self, radius: float, speed: float) -> bool:
+        return self.complete or (radius <= self._covered[0] and speed <= self._covered[1])
+
+    def cover(self, radius: float, speed: float) -> bool:
+        """Make sure that no root with |s| <= radius hides outside the basis, up to this speed. True if it grew."""
+        if self.covers(radius, speed):
+            return False
+        radius, speed = max(radius, self._covered[0]), max(speed, self._covered[1])
+        self._covered = (radius, speed)
+        before, quiet, width = len(self), 0, 2 * self._block
+        weights = [abs(term.factor(max(radius, self._solver.shift), speed)) for term in self.pencil.terms]
+        probes = self.vectors[:, :0]
+        while quiet < _QUIET_STEPS and not self.complete:
+            if not probes.size:
+                probes = self._dominant(self._respond(self._random_loads(radius, speed, width))[0], 0.0, width)[0]
+            terms = zip(self.pencil.terms[1:], weights[1:], strict=True)
+            loads = np.hstack([weight * (term.matrix @ probes) for term, weight in terms if weight] or [0 * probes])
+            probes, gains = self._dominant(self._respond(loads)[0], 0.0, width)
+            quiet += 1
+            if gains.size and gains[0] > _QUIET:
+                self._append(probes[:, gains > _QUIET / 2])
+                probes, quiet, width = probes[:, :0], 0, max(width, len(self) // 4)
+                if len(self) >= len(self._loaded):
+                    self._span_everything()
+        return len(self) > before
+
+    def residuals(self, s: np.ndarray, speed: np.ndarray | float, y: np.ndarray) -> tuple[np.ndarray, ...]:
+        """For roots s with coordinates y: the residual inside the basis, that outside it, and the corrections.
+
+        A residual is the deflection that the unbalanced forces would cause, over that of the mode, both in energy.
+        """
+        y, projection = real_if_possible(y), self.projection
+        shapes = _as_real(self.combine(y))
+        loads = sum(
+            (term.matrix @ shapes).view(y.dtype) * real_if_possible(term.factor(s, speed)) for term in self.pencil.terms
+        )
+        assert isinstance(loads, np.ndarray)
+        corrections, inside = (part.view(loads.dtype) for part in self._respond(_as_real(loads)))
+
+        energy, diagonal = np.zeros(len(s)), np.zeros(y.shape)
+        for term, matrix in zip(self.pencil.terms, projection.matrices, strict=True):
+            if term.symmetry == 1:
+                factor = abs(term.factor(s, speed))
+                energy += factor * abs(np.vecdot(y, matrix @ y, axis=0))
+                diagonal += factor * abs(matrix.diagonal())[:, None]
+        corrections /= np.sqrt(energy)
+        outside = self._norms(_as_real(corrections)).reshape(len(s), -1)
+        return np.sqrt((abs(inside) ** 2 / diagonal).sum(axis=0) / energy), np.linalg.norm(outside, axis=1), corrections
+
+    def extend(self, directions: np.ndarray, floor: float) -> np.ndarray:
+        """Add the main directions, larger than the floor, among columns that lie outside the basis. Returns them."""
+        return self._append(self._dominant(_as_real(directions), floor, _MOST_VECTORS)[0])
+
+    def _respond(self, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The response to the loads outside the basis, and its coordinates inside.
+
+        The inside part is taken from the loads, not from the response. Subtracting nearly equal responses would
+        leave strains that do not match their displacements.
+        """
+        inside = self.vectors.T @ loads
+        return self._outside(self._solver.solve(loads - self._solver.energy @ (self.vectors @ inside))), inside
+
+    def _outside(self, columns: np.ndarray) -> np.ndarray:
+        """The columns less their part inside the basis; zero where little but round-off is left."""
+        forces = self._solver.energy @ columns
+        inside = self.vectors.T @ forces
+        left = _dots(inside, inside) < (1 - 1e-8) * _dots(columns, forces)
+        return (columns - self.vectors @ inside) * left
+
+    def _norms(self, columns: np.ndarray) -> np.ndarray:
+        return np.sqrt(abs(_dots(columns, self._solver.energy @ columns)))
+
+    def _normalised(self, columns: np.ndarray) -> np.ndarray:
+        norms = self._norms(columns)
+        return columns / np.where(norms, norms, 1)
+
+    def _dominant(self, columns: np.ndarray, floor: float, most: int) -> tuple[np.ndarray, np.ndarray]:
+        """The leading singular vectors and values of the columns. Weak ones wait for a later round."""
+        squares, mixes = np.linalg.eigh(columns.T @ (self._solver.energy @ columns))
+        sizes = np.sqrt(np.maximum(squares[::-1][:most], 0))
+        sizes = sizes[sizes > max(floor, 1e-3 * sizes.max(initial=0))]
+        return columns @ (mixes[:, ::-1][:, : len(sizes)] / sizes), sizes
+
+    def _append(self, new: np.ndarray, unstrained: bool = False) -> np.ndarray:
+        if not new.size:
+            return new
+        if not unstrained:
+            new = self._solver.compatible(new)
+        forces = self._solver.energy @ new
+        inside = self.vectors.T @ forces
+        tidy = triangular_inverse(np.linalg.cholesky(new.T @ forces - inside.T @ inside))
+        new = (new - self.vectors @ inside) @ tidy.T
+
+        old, size = len(self), len(self) + new.shape[1]
+        if size > _MOST_VECTORS or size * len(new) * 8 > _MOST_BYTES:
+            raise SolverError("the range asked for holds too many modes; ask for fewer, or use a coarser mesh")
+        if size > len(self._rows):
+            rows, self._rows = self._rows, np.empty((max(2 * size, 96), len(new)))  # pages cost nothing until used
+            self._rows[:old] = rows[:old]
+        self._rows[old:size] = new.T
+        matrices = []
+        for term, previous in zip(self.pencil.terms, self.projection.matrices, strict=True):
+            matrix = np.empty((size, size))
+            matrix[:old, :old] = previous
+            matrix[:, old:] = self._rows[:size] @ (term.matrix @ new)
+            matrix[old:, :old] = term.symmetry * matrix[:old, old:].T
+            matrices.append(matrix)
+        self.projection = Projection(self.pencil, matrices, self.projection.rigid, self._solver.shift)
+        return new
+
+    def _add_rigid(self, motions: np.ndarray) -> None:
+        inertias = np.linalg.eigvalsh(motions.T @ (self.pencil.mass @ motions))
+        if inertias[0] <= 1e-13 * inertias[-1]:
+            raise InputError(MECHANISM)
+        self._append(motions, unstrained=True)
+        self.projection = Projection(self.pencil, self.projection.matrices, len(self), self._solver.shift)
+
+    def _random_loads(self, radius: float, speed: float, count: int) -> np.ndarray:
+        """Loads that excite each mode in step with how slow it is, however light."""
+        size = np.zeros(self._rows.shape[1])
+        for term, row_size in zip(self.pencil.terms[1:], self.pencil.row_sizes[1:], strict=True):
+            size += abs(term.factor(radius, speed or radius)) * row_size
+        return np.sqrt(size)[:, None] * self._random.uniform(-1, 1, (len(size), count))
+
+    def _span_everything(self) -> None:
+        """Add the response to a force on every unknown with inertia, damping or the like: an exact condensation."""
+        loads = np.zeros((self._rows.shape[1], len(self._loaded)))
+        loads[self._loaded, np.arange(len(self._loaded))] = 1
+        norms = self._norms(self._solver.solve(loads))
+        while self.extend(self._respond(loads / norms)[0], 1e-13).size:
+            pass
+        self.complete = True
+
+
+def _as_real(array: np.ndarray) -> np.ndarray:
+    """The columns, with complex ones as their real and imaginary parts side by side."""
+    return np.ascontiguousarray(array).view(float)
+
+
+def _dots(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->j", left, right)

@@ -1,0 +1,62 @@
+"""Follows branches of roots through a sweep by their shapes, halving a step whenever the match is in doubt."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from femrotor.solvers.eigen import oscillating
+
+LOST = -1
+_MOST_HALVINGS = 9
+
+
+class Snapshot(Protocol):
+    """The lowest roots at one speed, by rising |s|."""
+
+    @property
+    def values(self) -> np.ndarray: ...
+
+
+S = TypeVar("S", bound=Snapshot)
+
+
+@dataclass
+class Tracker(Generic[S]):
+    solve: Callable[[float, int], S]  # the roots at a speed, up to this many oscillating ones
+    similarity: Callable[[S, S], np.ndarray]  # from 0 to 1, for each root of one against each of the other
+    doubtful_speeds: list[float] = field(default_factory=list)
+
+    def step(self, start: float, roots: S, branches: np.ndarray, end: float, depth: int = 0) -> tuple[S, np.ndarray]:
+        """The roots at speed `end`, and the index among them of each branch, given those at speed `start`."""
+        rank = int(oscillating(roots.values[: branches.max() + 1]).sum())
+        following = self.solve(end, rank + 2 + depth)
+        matched, sure, likeness = self._match(roots, branches, following)
+        if sure.all():
+            return following, matched
+        if depth < _MOST_HALVINGS:
+            middle = (start + end) / 2
+            return self.step(middle, *self.step(start, roots, branches, middle, depth + 1), end, depth + 1)
+        if ((likeness > 0.2) & (likeness < 0.8) & ~sure).any() and start and end:
+            self.doubtful_speeds.append(end)
+        return following, np.where(likeness > 0.2, matched, LOST)
+
+    def _match(self, roots: S, branches: np.ndarray, following: S) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        from scipy.optimize import linear_sum_assignment
+
+        matched, sure, likeness = np.full(len(branches), LOST), branches == LOST, np.zeros(len(branches))
+        live, new = np.flatnonzero(~sure), following.values
+        if not (len(live) and len(new)):
+            return matched, sure, likeness
+        similarity = self.similarity(roots, following)[branches[live]]
+        old = roots.values[branches[live], None]
+        rows, columns = linear_sum_assignment(0.02 * abs(new - old) / (abs(new) + abs(old)) - similarity)
+
+        # Between equal roots any choice is right, and their shapes are any mix of each other.
+        tied = abs(new - new[columns, None]) <= 1e-7 * abs(new)
+        best = np.minimum((similarity[rows] * tied).sum(axis=1), 1)
+        rival = (similarity[rows] * ~tied).max(axis=1)
+        matched[live[rows]], likeness[live[rows]] = columns, best
+        sure[live[rows]] = (best > 0.9) & (1 - best < 0.2 * (1 - rival))
+        return matched, sure, likeness
