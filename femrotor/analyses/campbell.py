@@ -87,7 +87,7 @@ def campbell(
 
     def change(sweep: Sweep, finer: Method) -> float:
         changes = [modal_change(found, speed, finer) for speed, found in sweep.checkpoints]
-        return max(*changes, search.change(sweep.critical, finer))
+        return max([*changes, search.change(sweep.critical, finer)])
 
     size = max(count, search.modes_within(request))
     solved = solve(request, size, lambda on: swept(on, ascending, count, search.run(on)), change)

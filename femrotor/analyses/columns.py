@@ -115,7 +115,8 @@ def method_words(result: SolvedResult) -> str:
     mesh = f"{result.element_count} finite elements (--elements {result.settings['elements']})"
     if result.estimated_error is None:
         return f"{mesh}."
-    return f"{mesh}, chosen for a tolerance of {result.settings['tolerance']:g}; estimated error {result.estimated_error:.1e}."
+    tolerance = result.settings["tolerance"]
+    return f"{mesh}, chosen for a tolerance of {tolerance:g}; estimated error {result.estimated_error:.1e}."
 
 
 def speed_words(speed: float) -> str:

@@ -100,11 +100,12 @@ class Search:
         # Within an order, speeds that are equal but for round-off keep their backward-then-forward order.
         speeds = np.concatenate([np.sort(modes.speeds) for modes in found])
         rows = np.argsort(speeds, kind="stable")
-        columns = [shaped_columns(solved.method, modes) for modes in found]
+        parts = [shaped_columns(solved.method, modes) for modes in found]
+        columns: dict[str, Any] = {name: np.concatenate([part[name] for part in parts])[rows] for name in parts[0]}
         settings = {"min_speed_rad_s": self.low, "max_speed_rad_s": self.high, "order": self.orders}
         return CriticalSpeedResult(
             **solved.provenance(settings, stability_warnings(solved.method, values, speeds)),
-            **{name: np.concatenate([part[name] for part in columns])[rows] for name in columns[0]},
+            **columns,
             position_m=found[0].sampling.positions,
             speed_rad_s=speeds[rows],
             speed_rpm=speeds[rows] / RPM,

@@ -69,9 +69,9 @@ class FemMethod:
         positions = shape_positions(self.rotor)
         left, weights = interpolation(self.rotor, self.mesh, positions)
         # Axes: sample, deflection or tilt, the element's four coordinates in a plane, the plane.
-        columns = np.hstack([self._numbering.shaft_rows(left + end) for end in (0, 1)]).reshape(-1, 1, 4, 2)
-        rows = np.arange(4 * len(positions)).reshape(-1, 2, 1, 2)
-        rows, columns, weights = (a.ravel() for a in np.broadcast_arrays(rows, columns, weights[..., None]))
+        ends = np.hstack([self._numbering.shaft_rows(left + end) for end in (0, 1)]).reshape(-1, 1, 4, 2)
+        samples = np.arange(4 * len(positions)).reshape(-1, 2, 1, 2)
+        rows, columns, weights = (a.ravel() for a in np.broadcast_arrays(samples, ends, weights[..., None]))
 
         own, point, direction, own_positions = self._numbering.own_points()
         rows = np.append(rows, 4 * (len(positions) + point) + direction)

@@ -46,7 +46,9 @@ class Numbering:
         (self._held if held else self._seen).append(keys.ravel())
 
     def close(self) -> None:
-        self._free = np.setdiff1d(np.concatenate(self._seen), np.concatenate(self._held))
+        keys = np.sort(np.concatenate(self._seen))  # np.unique hashes, which is not linear in time once past the cache
+        keys = keys[np.diff(keys, prepend=-1) > 0]
+        self._free = keys[~np.isin(keys, np.concatenate(self._held))]
         self._seen.clear()
 
     def rows(self, keys: np.ndarray) -> np.ndarray:

@@ -43,7 +43,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "tolerance": {
         "type": values.number,
         "metavar": "ERROR",
-        "help": f"without --elements, the relative frequency error that the mesh must meet (default {DEFAULT_TOLERANCE:g})",
+        "help": f"without --elements, the relative frequency error to mesh for (default {DEFAULT_TOLERANCE:g})",
     },
 }
 _HOW = ["method", "elements", "tolerance"]

@@ -1,6 +1,7 @@
 """Local matrices, one kind of element a file, each computed for all its elements at once."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from femrotor.block import Block
 from femrotor.elements.bearing import bearing_blocks, support_blocks
@@ -19,5 +20,5 @@ def blocks_of(rotor: Rotor, mesh: Mesh) -> Iterator[tuple[str, Block]]:
     for label, part in labelled(rotor, "custom_parts"):
         with located(label):
             given = part.blocks(mesh)
-            own = [given] if isinstance(given, Block) or given is None else list(given)
+            own: list[Any] = [given] if isinstance(given, Block) or given is None else list(given)
         yield from ((label, block) for block in own)

@@ -25,9 +25,14 @@ def count_below(chain: Chain, whirl: np.ndarray, spin: np.ndarray) -> np.ndarray
     states = np.tile(np.eye(4, 2), (len(whirl), 1, 1))
     count, upright = np.zeros(len(whirl), dtype=int), np.ones(len(whirl), dtype=bool)  # upright: det U > 0
     for station in range(len(chain.positions)):
-        for which in (0, 1):
-            if chain.held[station, which] or fields.springs[station, which].any():
-                states = _past_point(states, which, fields.springs[station, which], chain.held[station, which])
+        if chain.held[station].all():  # only the two reactions go on from a clamp
+            states[:], upright[:] = np.eye(4, 2, -2), True
+        else:
+            for which, (spring, held) in enumerate(zip(fields.springs[station], chain.held[station], strict=True)):
+                firm = (abs(spring) > 100) | bool(held or chain.stiffness[station, which])
+                states[:, 2 + which] += (spring * ~firm)[:, None] * states[:, which]
+                if firm.any():
+                    states[firm] = _past_restraint(states[firm], which, spring[firm], held)
         can_be_two = not chain.held[station].any()
         if station == len(transfers):  # the last pivot is the stiffness of the whole shaft at its end
             return count + _negative_pivots(states[:, :2], states[:, 2:], upright, can_be_two, np.eye(2))[0]
@@ -50,10 +55,11 @@ def _negative_pivots(
     return np.where(now_upright != upright, 1, 2 * both), now_upright
 
 
-def _past_point(states: np.ndarray, which: int, spring: np.ndarray, held: bool) -> np.ndarray:
+def _past_restraint(states: np.ndarray, which: int, spring: np.ndarray, held: bool) -> np.ndarray:
     """The states beyond a spring or a support on the deflection (0) or the tilt (1).
 
     They are first turned so that only one moves there. A support is then the limit of a stiff spring.
+    The other goes first and so is never mixed with the reaction, which would drown the tiny forces of a slow nutation.
     """
     a, b = states[:, which, 0], states[:, which, 1]
     size = np.hypot(a, b)
@@ -65,7 +71,7 @@ def _past_point(states: np.ndarray, which: int, spring: np.ndarray, held: bool) 
     if held:
         moving[:] = resting[:, 2 + which] = 0
     moving[:, 2 + which] += 1 if held else spring * size
-    return _orthonormal(np.stack([moving, resting], axis=-1))
+    return _orthonormal(np.stack([resting, -moving], axis=-1))
 
 
 def _orthonormal(states: np.ndarray) -> np.ndarray:

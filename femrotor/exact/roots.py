@@ -22,7 +22,7 @@ class Whirl:
 
 
 def lowest_frequencies(chain: Chain, speed: float, count: int) -> np.ndarray:
-    """At least `count` of the lowest whirl frequencies, signed, if there are so many; none below the last is missing."""
+    """All the signed whirl frequencies up to a bound that takes in `count` of them, if there are so many."""
     _check_stable(chain)
     lines = [Whirl(-1, speed), Whirl(1, speed)]
     zeros = [_zero_roots(chain, line) for line in lines]

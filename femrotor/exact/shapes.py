@@ -42,8 +42,8 @@ def _joints(transfers: np.ndarray, springs: np.ndarray, held: np.ndarray) -> np.
 def _null_vectors(equations: np.ndarray, count: int) -> np.ndarray:
     """(pieces, 4, count), by inverse iteration on the normal equations of the banded matrix."""
     size = 4 * (len(equations) - 1)
-    joint, row, column = np.indices(equations.shape)
-    rows, columns = 4 * joint + row - 2, 4 * joint + column - 4
+    index = np.indices(equations.shape)
+    rows, columns = 4 * index[0] + index[1] - 2, 4 * index[0] + index[2] - 4
     kept = (rows >= 0) & (rows < size) & (equations != 0)
     packed = np.zeros((3 * _BAND + 1, size), order="F")
     packed[2 * _BAND + (rows - columns)[kept], columns[kept]] = equations[kept]

@@ -82,7 +82,7 @@ def _read(group: h5py.Group, rotor: Rotor) -> Result:
     analysis = group.attrs["analysis"]
     if analysis not in _KINDS:
         raise InputError(f"the analysis {brief(analysis)} is unknown to this femrotor; a newer one may read it")
-    values = {}
+    values: dict[str, Any] = {}
     for entry in _own_fields(_KINDS[analysis]):
         if "unit" not in entry.metadata:
             values[entry.name] = _read(group[entry.name], rotor)

@@ -39,7 +39,7 @@ def model_text(rotor: Rotor) -> str:
     import tomli_w
 
     names: dict[Material, str] = {}
-    for material in (part.material for part in (*rotor.sections, *rotor.disks)):
+    for material in [section.material for section in rotor.sections] + [disk.material for disk in rotor.disks]:
         if material and material not in names:
             name = material.name or "material"
             while name in names.values():
@@ -106,7 +106,7 @@ def _syntax_error(error: Exception, text: str) -> str:
     if isinstance(error, RecursionError):
         return "its brackets are nested too deeply"
     message = str(error)
-    if "end of document" in message:
+    if "at end of document" in message:
         return f"{message}; is the file cut short?"
     number = message.partition("(at line ")[2].partition(",")[0]
     if not number.isdigit():

@@ -9,7 +9,9 @@ from femrotor.model.rotor import Rotor, labelled
 
 
 def doubts_about(rotor: Rotor) -> Iterator[str]:
-    materials = (part.material for part in (*rotor.sections, *rotor.disks) if part.material)
+    materials = [section.material for section in rotor.sections] + [
+        disk.material for disk in rotor.disks if disk.material
+    ]
     for material in dict.fromkeys(materials):
         label = f"material {brief(material.name)}" if material.name else "a material"
         if material.youngs_modulus < 1e6:

@@ -77,6 +77,7 @@ def _label_crossings(axes: Axes, speeds: np.ndarray, frequencies: np.ndarray, rp
     points = np.stack([(speeds - rpm[0]) / (rpm[-1] - rpm[0]), frequencies / top], axis=1)
     taken = [(point, 0.62) for point in points]
     places = [np.array([side * 0.75 * width, -side * step * height]) for step in (0.8, 1.9, 3, 4.1) for side in (1, -1)]
+    places += [np.array([side * 0.3 * width, step * height]) for step in (1.3, 2.4, 3.5) for side in (1, -1)]
     for speed, point in zip(speeds[:_MOST_LABELS], points, strict=False):
         for centre in (point + place for place in places):
             inside = width / 2 < centre[0] < 1 - width / 2 and height / 2 < centre[1] < 1 - height / 2

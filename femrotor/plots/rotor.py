@@ -63,7 +63,7 @@ def _shaft_radius(rotor: Rotor, position: float) -> float:
 
 
 def _outline(rotor: Rotor, disk: Disk) -> tuple[float, float, float]:
-    """Bore radius, rim radius and thickness. A disk without dimensions is drawn as the ring of its radius of gyration."""
+    """Bore radius, rim radius and thickness. Without dimensions, it is the ring with the same radius of gyration."""
     if disk.outer_diameter and disk.thickness:
         return (disk.inner_diameter or 0.0) / 2, disk.outer_diameter / 2, disk.thickness
     bore, (mass, polar, _) = _shaft_radius(rotor, disk.position), disk.inertia

@@ -59,7 +59,8 @@ def _caption(result: ShapedModes, mode: int, separator: str) -> str:
 
 def _draw_plane(axes: Axes, result: ShapedModes, mode: int) -> dict[str, Any]:
     """Each plane at the instant of its own largest deflection, inside the envelope of the orbits."""
-    z, shape, key = result.position_m, result.deflection[mode], {}
+    z, shape = result.position_m, result.deflection[mode]
+    key: dict[str, Any] = {}
     x, y = shape.T
     major = (abs(x + 1j * y) + abs(x - 1j * y)) / 2
     key["major axis of the orbits"] = axes.fill_between(z, -major, major, color="#56B4E9", alpha=0.18, linewidth=0)
@@ -98,7 +99,7 @@ def _draw_orbits(axes: Any, result: ShapedModes, mode: int) -> dict[str, Any]:
     axes.set_zlabel("y", labelpad=-14)
     axes.locator_params(axis="x", nbins=4)
     axes.tick_params(labelsize=7, pad=-2)
-    axes.set_box_aspect((2.6, 1, 1), zoom=1.12)
+    axes.set_box_aspect((2.6, 1, 1), zoom=1.04)
     axes.view_init(elev=16, azim=-58)
     axes.grid(False)
     return key

@@ -40,7 +40,7 @@ def crossings(space: Subspace, order: float, low: float, high: float) -> Roots:
 
 def _is_one_eigenproblem(space: Subspace) -> bool:
     even = all(term.s_power + term.speed_power in (0, 2) for term in space.pencil.terms)
-    return even and space.pencil.conservative and not space.projection.rigid
+    return even and space.pencil.conservative and not space.projection.rigid and len(space) > 0
 
 
 def _synchronous_roots(projection: Projection, order: float, high: float) -> Candidates:
@@ -79,7 +79,7 @@ def _scanned_roots(projection: Projection, order: float, low: float, high: float
             raise SolverError("a whirl frequency runs along the order line, so its crossings cannot be told apart")
         levels = np.full(2 * len(projection.mass), 4.0 * order * high)
         values = projection.roots(speed, vectors=False)[0]
-        levels[: len(values)] = np.minimum(np.sort(_level(values)), levels[0])
+        levels[: len(values)] = np.minimum(np.sort(_level(values)), levels[: len(values)])
         return levels[::step] - order * speed
 
     # At rest a rigid-body root lies on the line.

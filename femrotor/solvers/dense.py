@@ -39,13 +39,15 @@ class Projection:
     def roots(self, speed: float, vectors: bool = True) -> Eigenpairs:
         """All finite roots by rising |s|, with their coordinates in columns. Rigid-body roots are exactly zero."""
         K, C = self.coefficient(0, speed), self.coefficient(1, speed)
+        if not (C.any() or self.mass.any()):
+            return np.zeros(0, dtype=complex), np.zeros((len(K), 0))
         lower = self.stiffness_factor(K)
         if lower is not None and not self.rigid:
             values, coordinates = self._hermitian_roots(lower, C, vectors)
         else:
             values, coordinates = self._general_roots(K, C, speed, vectors)
             if lower is not None:  # energy is conserved and positive, so a real part is round-off
-                values = 1j * values.imag
+                values = 1j * np.copysign(abs(values), values.imag)
         order = np.argsort(abs(values), kind="stable")
         return values[order], coordinates[:, order]
 

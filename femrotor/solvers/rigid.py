@@ -12,7 +12,10 @@ def unstrained_motions(pencil: Pencil) -> tuple[np.ndarray, np.ndarray]:
     motions = _candidates(pencil)
     strains = _resistance(pencil.strain, motions[: pencil.size])
     springs = [_resistance(matrix, motions) for matrix in stiffnesses]
-    return motions @ _null_space(np.vstack([strains, *springs])), motions @ _null_space(strains)
+    rigid, unstrained = motions @ _null_space(np.vstack([strains, *springs])), motions @ _null_space(strains)
+    # Round-off at a pivot would load a very stiff bearing.
+    rigid[: pencil.size][abs(rigid[: pencil.size]) < 1e-14 * pencil.scale[:, None]] = 0
+    return rigid, unstrained
 
 
 def _candidates(pencil: Pencil) -> np.ndarray:

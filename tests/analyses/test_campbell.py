@@ -1,0 +1,72 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from rotors import EXAMPLES, random_damped_rotor, shaft
+
+import femrotor as fr
+
+THREE_DISKS = fr.load(EXAMPLES / "three-disks.toml")
+ONE_DISK = replace(THREE_DISKS, disks=THREE_DISKS.disks[1:2])
+
+
+@pytest.mark.parametrize("how", [{"method": "exact"}, {"elements": 40}])
+def test_branches_pass_through_each_other(how):
+    """Symmetric modes do not tilt a central disk, so they stay level while the others cross them."""
+    diagram = fr.campbell(ONE_DISK, np.linspace(0, 6000, 5), modes=8, **how)
+    frequencies = diagram.frequency_rad_s
+    level = np.ptp(frequencies, axis=1) < 1e-6
+    assert level.tolist() == [True, True, False, False, True, True, False, False]
+    assert frequencies[2, -1] < frequencies[0, -1]
+    assert frequencies[6, -1] < frequencies[4, -1]
+    assert (diagram.whirl.T == ["backward", "forward"] * 4).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_point_is_a_mode_and_every_crossing_a_critical_speed(seed):
+    rotor, speeds = random_damped_rotor(seed), np.linspace(0, 2000, 9)
+    diagram = fr.campbell(rotor, speeds, modes=6, elements=12)
+    for column in (0, 4, 8):
+        modes = fr.modal(rotor, speeds[column], modes=20, elements=12).eigenvalue
+        distances = abs(diagram.eigenvalue[:, column, None] / modes - 1)
+        assert distances.min(axis=1).max() < 1e-9
+        assert len(set(distances.argmin(axis=1))) == 6
+    alone = fr.critical_speeds(rotor, 2000, elements=12)
+    assert diagram.critical_speeds.speed_rad_s == pytest.approx(alone.speed_rad_s, rel=1e-9)
+    crossed = np.flatnonzero((diagram.frequency_rad_s[:, -1] < 2000) & (diagram.damping_ratio[:, 0] < 0.5))
+    assert set(crossed) <= set(diagram.critical_branch)
+
+
+def test_a_coarse_grid_gives_the_branches_of_a_fine_one():
+    coarse, fine = (fr.campbell(THREE_DISKS, np.linspace(0, 1000, n), elements=20) for n in (2, 41))
+    assert coarse.frequency_rad_s[:, -1] == pytest.approx(fine.frequency_rad_s[:, -1], rel=1e-10)
+    assert coarse.critical_branch.tolist() == fine.critical_branch.tolist()
+
+
+def test_crossings_off_the_branches_are_listed_with_a_warning():
+    diagram = fr.campbell(THREE_DISKS, [0, 400], modes=2, elements=20)
+    assert diagram.critical_branch.tolist() == [0, 1, -1, -1]
+    assert "2 of the critical speeds" in diagram.warnings[0]
+    assert diagram.next_mode_rad_s[0] == pytest.approx(290.8641, rel=1e-4)
+
+
+@pytest.mark.parametrize("how", [{"method": "exact"}, {"elements": 20}])
+def test_the_nutation_of_a_free_rotor_starts_from_zero(how):
+    diagram = fr.campbell(shaft(), [0, 100, 200], modes=3, **how)
+    info = fr.info(shaft())
+    ratio = info.polar_inertia_kg_m2 / info.diametral_inertia_kg_m2
+    assert diagram.frequency_rad_s[0] == pytest.approx(ratio * diagram.speeds_rad_s, rel=1e-4)
+
+
+def test_speeds_may_come_in_any_order_and_with_units():
+    mixed = fr.campbell(THREE_DISKS, ["600 rpm", 0, "5 Hz"], modes=2, elements=8)
+    ascending = fr.campbell(THREE_DISKS, np.pi * np.array([0, 10, 20]), modes=2, elements=8)
+    assert mixed.frequency_rad_s == pytest.approx(ascending.frequency_rad_s[:, [2, 0, 1]])
+
+
+@pytest.mark.parametrize(
+    ("speeds", "words"), [([5], "at least two"), (range(10**9), "limit of 10,000"), ([], "at least")]
+)
+def test_bad_speeds(speeds, words):
+    with pytest.raises(fr.InputError, match=words):
+        fr.campbell(THREE_DISKS, speeds)

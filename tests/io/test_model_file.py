@@ -1,0 +1,91 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from rotors import EXAMPLES, ROOT, STEEL, random_damped_rotor, shaft
+
+import femrotor as fr
+
+FAN = (EXAMPLES / "overhung-fan.toml").read_text()
+
+
+def load_bytes(tmp_path, data):
+    (tmp_path / "rotor.toml").write_bytes(data)
+    return fr.load(tmp_path / "rotor.toml")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_saved_rotor_comes_back_with_the_same_matrices(seed, tmp_path):
+    rotor = replace(random_damped_rotor(seed), name='a "name"\nwith $ and é')
+    fr.save(rotor, tmp_path / "rotor.toml")
+    loaded = fr.load(tmp_path / "rotor.toml")
+    assert loaded == rotor
+    before, after = (fr.assemble(either, elements=5) for either in (rotor, loaded))
+    for name in ("mass", "damping", "gyroscopic", "stiffness"):
+        assert np.array_equal(getattr(before, name).toarray(), getattr(after, name).toarray())
+
+
+def test_two_materials_of_one_name_stay_apart(tmp_path):
+    rotor = fr.Rotor(sections=[*shaft().sections, *shaft(material=replace(STEEL, density=1)).sections])
+    fr.save(rotor, tmp_path / "rotor.toml")
+    assert [section.material.density for section in fr.load(tmp_path / "rotor.toml").sections] == [7850, 1]
+
+
+def test_format_1_still_opens():
+    rotor = fr.load(ROOT / "tests/fixtures/format-1/model.toml")
+    assert (rotor.length, rotor.bearings[0].kyy, rotor.disks[1].thickness) == pytest.approx((0.9, 2e7, 0.05))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize("ending", ["\r\n", "\r"])
+def test_files_as_other_systems_save_them(encoding, ending, tmp_path):
+    assert load_bytes(tmp_path, FAN.replace("\n", ending).encode(encoding)) == fr.load(EXAMPLES / "overhung-fan.toml")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"150 mm"', '"-150 mm"', "section 1: length: must be positive"),
+        ('"150 mm"', "nan", "section 1: length: must be a finite number"),
+        ('"150 mm"', '"150 kg"', "section 1: length: 'kg' is not a unit of a length"),
+        ('"150 mm"', "150 mm", "line 13.*goes in quotes"),
+        ('"56 mm"', '"90 mm"', r"section 3: inner_diameter \(0.09 m\) must be less"),
+        ('"875 mm"', "875", r"disk 2 \('impeller'\): position: 875 m is off the shaft"),
+        ("thickness", "thicknes", "disk 2.*unknown key 'thicknes'; did you mean 'thickness'"),
+        ("[[bearing]]", "[[bearings]]", "unknown key 'bearings'; did you mean 'bearing'"),
+        (
+            'material = "steel"',
+            'material = "steal"',
+            "section 1: material: 'steal' is not defined; did you mean 'steel'",
+        ),
+        ('density = "2700 kg/m^3"', "", "material 'aluminium': density is missing"),
+        ('c = "2000 N*s/m"', 'theory = "rayleigh"', "go before the first table"),
+        ('name = "Overhung fan"', "format_version = 99", "format_version 99"),
+        ('name = "Overhung fan"', "name = " + "[" * 5000, "nested too deeply"),
+        (FAN, "# nothing\n", "empty"),
+        (FAN[FAN.index("45 mm") :], "", "cut short"),
+        (FAN[FAN.index("[[section]]") :], "", r"no \[\[section\]\]"),
+    ],
+    ids=range(16),
+)
+def test_each_slip_gets_a_message_that_names_the_file_and_the_cause(old, new, words, tmp_path):
+    with pytest.raises(fr.InputError, match=f"rotor.toml: .*{words}"):
+        load_bytes(tmp_path, FAN.replace(old, new, 1).encode())
+
+
+def test_a_code_page_is_not_guessed(tmp_path):
+    with pytest.raises(fr.InputError, match="line 2 is not UTF-8"):
+        load_bytes(tmp_path, FAN.replace("Overhung", "Gebläse").encode("cp1252"))
+
+
+def test_mangled_files_end_in_a_rotor_or_our_own_error(tmp_path):
+    random, lines, refused = np.random.default_rng(0), FAN.splitlines(), 0
+    values = ["[]", "{}", "[1, 2]", "true", '""', "1979-05-27", "-0.0", "inf", "9" * 5000, '"1e400 m"', "{a = 1}"]
+    for _ in range(300):
+        changed, line = list(lines), random.integers(len(lines))
+        changed[line] = f"{lines[line].partition('=')[0]}= {random.choice(values)}" if random.random() < 0.8 else ""
+        try:
+            load_bytes(tmp_path, "\n".join(changed).encode())
+        except fr.InputError:
+            refused += 1
+    assert refused > 200

@@ -1,0 +1,92 @@
+"""Rotors for the tests: a few by name, and seeded random ones."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import femrotor as fr
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+STEEL = fr.Material(youngs_modulus=210e9, density=7850, name="steel")
+WEIGHTLESS = fr.Material(youngs_modulus=210e9, density=0, name="weightless")
+THEORIES = ["euler-bernoulli", "rayleigh", "timoshenko"]
+
+
+def shaft(length=1.0, diameter=0.04, material=STEEL, **parts):
+    return fr.Rotor(sections=[fr.Section(length=length, outer_diameter=diameter, material=material)], **parts)
+
+
+def supports(*positions, type="pinned"):
+    return [fr.Support(position=position, type=type) for position in positions]
+
+
+def bending_rigidity(diameter, modulus=210e9):
+    return modulus * np.pi * diameter**4 / 64
+
+
+def random_rotor(seed):
+    """An undamped, isotropic rotor: stepped, hollow, partly massless, and free, overhung or held in any way."""
+    random = np.random.default_rng(seed)
+
+    def spread(low, high):
+        return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+    materials = [STEEL, STEEL, fr.Material(youngs_modulus=70e9, density=2700, poisson_ratio=0.33), WEIGHTLESS]
+    sections = []
+    for number in range(random.integers(1, 6)):
+        outer = spread(0.02, 0.12)
+        sections.append(
+            fr.Section(
+                length=spread(0.08, 0.6),
+                outer_diameter=outer,
+                inner_diameter=outer * random.choice([0, 0, 0.5, 0.85]),
+                material=materials[random.integers(4 if number else 3)],
+            )
+        )
+    ends = np.cumsum([0, *(section.length for section in sections)])
+
+    def place():
+        return float(random.choice(ends) if random.random() < 0.4 else random.uniform(0, ends[-1]))
+
+    disks = []
+    for _ in range(random.integers(0, 4)):
+        mass, radius = spread(0.5, 60), spread(0.03, 0.25)
+        polar = mass * radius**2 / 2
+        disks.append(
+            fr.Disk(position=place(), mass=mass, polar_inertia=polar, diametral_inertia=polar * spread(0.5, 1.5))
+        )
+    bearings = [
+        fr.Bearing(position=place(), k=spread(1e5, 1e10), k_tilt=spread(1e2, 1e6) * (random.random() < 0.3))
+        for _ in range(random.integers(0, 4))
+    ]
+    kinds = ["pinned", "pinned", "pinned", "clamped", "guided"]
+    held = [fr.Support(position=place(), type=kinds[random.integers(5)]) for _ in range(random.integers(0, 3))]
+    return fr.Rotor(sections=sections, disks=disks, bearings=bearings, supports=held, theory=THEORIES[seed % 3])
+
+
+def random_damped_rotor(seed):
+    """A random rotor on two more bearings, whose eight coefficients all differ."""
+    rotor, random = random_rotor(seed), np.random.default_rng([seed, 1])
+    bearings = []
+    for share in (0.1, 0.8):
+        k, c = 10 ** random.uniform(6, 8), 10 ** random.uniform(2, 4)
+        values = {}
+        for letter, size in (("k", k), ("c", c)):
+            for suffix in ("xx", "xy", "yx", "yy"):
+                values[letter + suffix] = size * (
+                    random.uniform(0.6, 1.6) if suffix[0] == suffix[1] else random.uniform(-0.3, 0.3)
+                )
+        bearings.append(fr.Bearing(position=share * rotor.length, **values))
+    return replace(rotor, bearings=[*rotor.bearings, *bearings])
+
+
+def turned_end_for_end(rotor):
+    """The mirror image in a plane across the axis, which leaves x, y and the spin as they are."""
+
+    def mirrored(parts):
+        return [replace(part, position=rotor.length - part.position) for part in parts]
+
+    groups = {name: mirrored(getattr(rotor, name)) for name in ("disks", "bearings", "supports")}
+    return replace(rotor, sections=rotor.sections[::-1], **groups)
