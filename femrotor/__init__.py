@@ -2,9 +2,11 @@
 
 from femrotor.analyses.campbell import CampbellResult, campbell
 from femrotor.analyses.critical import CriticalSpeedResult, critical_speeds
+from femrotor.analyses.floquet import FloquetResult, floquet
 from femrotor.analyses.info import InfoResult, info
 from femrotor.analyses.matrices import assemble
 from femrotor.analyses.modal import ModalResult, modal
+from femrotor.analyses.stability import StabilityResult, stability
 from femrotor.assembly import System
 from femrotor.block import Block, Unknown, lateral
 from femrotor.errors import FemrotorError, InputError, RotorWarning, SolverError
@@ -21,6 +23,7 @@ __all__ = [
     "CriticalSpeedResult",
     "Disk",
     "FemrotorError",
+    "FloquetResult",
     "InfoResult",
     "InputError",
     "Material",
@@ -30,6 +33,7 @@ __all__ = [
     "RotorWarning",
     "Section",
     "SolverError",
+    "StabilityResult",
     "Support",
     "System",
     "Unknown",
@@ -37,6 +41,7 @@ __all__ = [
     "assemble",
     "campbell",
     "critical_speeds",
+    "floquet",
     "info",
     "lateral",
     "load",
@@ -44,4 +49,5 @@ __all__ = [
     "modal",
     "plot",
     "save",
+    "stability",
 ]

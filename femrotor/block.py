@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 DEFLECTION, TILT = "deflection", "tilt"
+SHAFT = "shaft"  # the owner of those two, and of the unknowns inside shaft elements
 DIRECTIONS = ("x", "y")
 MATRICES = ("mass", "damping", "gyroscopic", "stiffness", "circulatory", "centrifugal")
 
@@ -33,7 +34,8 @@ class Block:
     """An element's share of  M q'' + (C + W G) q' + (K + W H + W^2 S) q = f  at spin W.
 
     M, C, G, K, H and S are `mass`, `damping`, `gyroscopic`, `stiffness`, `circulatory` and `centrifugal`. For d
-    unknowns each is (d, d), or (elements, d, d) for a batch. `held` fixes the unknowns at zero.
+    unknowns each is (d, d), or (elements, d, d) for a batch. `held` fixes the unknowns at zero. A
+    `rotating` block gives its matrices in the frame that turns with the shaft, and the rotor is then solved in that.
 
     A stiff element loses no digits if it gives its stiffness factored, as B' diag(D) B: `strain` is B, (r, d), and
     `rigidity` is D, (r,). Its other matrices may then be (d + r, d + r), on the unknowns followed by the strains.
@@ -50,3 +52,4 @@ class Block:
     strain: ArrayLike | None = None
     rigidity: ArrayLike | None = None
     held: bool = False
+    rotating: bool = False

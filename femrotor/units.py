@@ -35,6 +35,8 @@ class Kind:
 
 NUMBER = Kind("a plain number", {})
 LENGTH = Kind("a length", {"m": 1, "mm": 1e-3, "in": _INCH, "cm": 1e-2, "um": 1e-6, "mil": _INCH / 1000})
+AREA = Kind("an area", {"m^2": 1, "mm^2": 1e-6, "in^2": _INCH**2})
+SECOND_MOMENT = Kind("a second moment of area", {"m^4": 1, "mm^4": 1e-12, "in^4": _INCH**4})
 MASS = Kind("a mass", {"kg": 1, "g": 1e-3, "lb": _POUND, "lbm": _POUND})
 INERTIA = Kind("a moment of inertia", {"kg*m^2": 1, "kg*mm^2": 1e-6, "lb*in^2": _POUND * _INCH**2})
 MODULUS = Kind("a modulus", {"Pa": 1, "GPa": 1e9, "psi": _POUND_FORCE / _INCH**2, "MPa": 1e6, "N/mm^2": 1e6})
@@ -48,7 +50,8 @@ DAMPING = Kind(
 )
 TILT_STIFFNESS = Kind("a tilt stiffness", {"N*m/rad": 1, "lbf*in/rad": _POUND_FORCE * _INCH, "Nm/rad": 1})
 TILT_DAMPING = Kind("a tilt damping coefficient", {"N*m*s/rad": 1, "lbf*in*s/rad": _POUND_FORCE * _INCH, "Nms/rad": 1})
-# Never left to pint, which takes a hertz for a radian per second.
+# These two are never left to pint, which takes a hertz for a radian per second, and any plain number for an angle.
+ANGLE = Kind("an angle", {"rad": 1, "deg": math.pi / 180, "°": math.pi / 180, "degrees": math.pi / 180})
 SPEED = Kind("a speed", {"rad/s": 1, "rpm": RPM, "Hz": math.tau})
 
 _NUMBER_AND_UNIT = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
@@ -88,7 +91,7 @@ def _parse(text: str, kind: Kind) -> float:
 
 
 def _factor(unit: str, kind: Kind) -> float:
-    if kind is SPEED:
+    if kind is SPEED or kind is ANGLE:
         factor = {name.lower(): factor for name, factor in kind.factors.items()}.get(unit.lower())
     else:
         spelling = _tidy(unit)
@@ -101,7 +104,7 @@ def _factor(unit: str, kind: Kind) -> float:
 def _tidy(unit: str) -> str:
     unit = unit.replace("**", "^").replace("²", "^2").replace("³", "^3").replace("·", "*")
     unit = re.sub(r"\s*([*/^])\s*", r"\1", unit)
-    unit = re.sub(r"(?<=[a-z])([23])\b", r"^\1", unit)
+    unit = re.sub(r"(?<=[a-z])([234])\b", r"^\1", unit)
     return re.sub(r"\s+|(?<=[A-Za-z])[-.](?=[A-Za-z])", "*", unit)
 
 

@@ -10,16 +10,18 @@ from femrotor.analyses.columns import (
     MODE_FIELDS,
     ModeColumns,
     method_words,
-    mode_columns,
+    root_columns,
+    root_warnings,
     speed_words,
-    stability_warnings,
 )
 from femrotor.analyses.critical import CriticalSpeedResult, Search, critical_table
+from femrotor.analyses.fem_method import NO_CRITICAL_SPEEDS
 from femrotor.analyses.meshing import Method, solve
 from femrotor.analyses.modal import modal_change, shortfall
 from femrotor.analyses.request import MOST_MODES, MOST_SPEEDS, count_within, list_of, orders_of, request_for, speed_of
 from femrotor.analyses.result import announced, measured, rows_of
 from femrotor.analyses.sweep import Sweep, swept
+from femrotor.analyses.waves import frequency_of_mode
 from femrotor.errors import InputError
 from femrotor.model import Rotor
 from femrotor.solvers.threads import single_threaded
@@ -33,7 +35,7 @@ class CampbellResult(ModeColumns):
     kind = "campbell"
     speeds_rad_s: np.ndarray = measured("rad/s")
     next_mode_rad_s: np.ndarray = measured("rad/s")  # the frequency of the lowest mode that is on no branch
-    critical_speeds: CriticalSpeedResult
+    critical_speeds: CriticalSpeedResult | None  # None in the rotating frame
     critical_branch: np.ndarray = measured("1")  # the branch of each critical speed, or -1
 
     def _title(self) -> str:
@@ -49,16 +51,20 @@ class CampbellResult(ModeColumns):
         return [
             Table("Whirl frequencies (rad/s) at some of the speeds", branches),
             method_words(self),
-            critical_table(self.critical_speeds, "Critical speeds", {"branch": on}),
+            critical_table(self.critical_speeds, "Critical speeds", {"branch": on})
+            if self.critical_speeds
+            else f"{NO_CRITICAL_SPEEDS.capitalize()}.",
         ]
 
     def _content(self) -> dict[str, Any]:
-        crossings = zip(self.critical_speeds._content()["critical_speeds"], self.critical_branch, strict=True)
+        crossings = self.critical_speeds._content()["critical_speeds"] if self.critical_speeds else None
+        for row, branch in zip(crossings or [], self.critical_branch, strict=True):
+            row["branch"] = branch if branch >= 0 else None
         return super()._content() | {
             "speeds_rad_s": self.speeds_rad_s,
             "branches": rows_of(self, MODE_FIELDS),
             "next_mode_rad_s": self.next_mode_rad_s,
-            "critical_speeds": [row | {"branch": branch if branch >= 0 else None} for row, branch in crossings],
+            "critical_speeds": crossings,
         }
 
 
@@ -70,6 +76,7 @@ def campbell(
     modes: int = 10,
     order: float | list[float] = 1.0,
     elements: int | None = None,
+    degree: int | None = None,
     tolerance: float | None = None,
     method: str = "fem",
 ) -> CampbellResult:
@@ -77,32 +84,40 @@ def campbell(
 
     The critical speeds are all those in the range, as `critical_speeds` finds them, on a branch or not.
     """
-    request = request_for(rotor, method, elements, tolerance)
+    request = request_for(rotor, method, elements, degree, tolerance)
     count = count_within("modes", modes, MOST_MODES[method])
     given = np.array([speed_of("speeds", speed) for speed in list_of("speeds", speeds, MOST_SPEEDS)])
     ascending, back = np.unique(given, return_inverse=True)
     if len(ascending) < 2:
         raise InputError("speeds: a Campbell diagram needs at least two different speeds; modal solves at one")
-    search = Search(orders_of(order), float(ascending[0]), float(ascending[-1]))
+    orders, top = orders_of(order), float(ascending[-1])
+    search = Search(orders, float(ascending[0]), top)
+
+    def run(on: Method) -> Sweep:
+        return swept(on, ascending, count, search.run(on) if on.frame == "fixed" else [])
 
     def change(sweep: Sweep, finer: Method) -> float:
-        changes = [modal_change(found, speed, finer) for speed, found in sweep.checkpoints]
-        return max([*changes, search.change(sweep.critical, finer)])
+        changes = [modal_change(found, speed, 0, finer) for speed, found in sweep.checkpoints]
+        if len(sweep.values) < count and len(sweep.values) < len(finer.lowest(ascending[0], count).first(count).values):
+            return np.inf
+        return max([*changes, search.change(sweep.critical, finer) if sweep.critical else 0.0])
 
     size = max(count, search.modes_within(request))
-    solved = solve(request, size, lambda on: swept(on, ascending, count, search.run(on)), change)
+    solved = solve(request, size, max(frequency_of_mode(rotor, count + 2), search.frequency), run, change)
     sweep = solved.outcome
-    critical, rows = search.result(solved, sweep.critical)
+    critical, rows = search.result(solved, sweep.critical) if sweep.critical else (None, np.zeros(0, dtype=int))
 
-    warnings = shortfall(len(sweep.values), count, method) + stability_warnings(solved.method, sweep.values, ascending)
+    warnings = shortfall(len(sweep.values), count, method) + root_warnings(solved.method, sweep.values, ascending)
     if unseen := int((sweep.critical_branch < 0).sum()):
         warnings.append(f"{unseen} of the critical speeds belong to modes on no branch; ask for more modes to see them")
     if sweep.doubtful_speeds:
         warnings.append(f"near {speed_words(sweep.doubtful_speeds[0])} shapes do not tell which branch is which")
+    columns: dict[str, Any] = {name: array[:, back] for name, array in sweep.columns.items()}
     return announced(
         CampbellResult(
             **solved.provenance({"modes": count, "order": search.orders}, warnings),
-            **mode_columns(*(array[:, back] for array in (sweep.values, sweep.whirl, sweep.index, sweep.residuals))),
+            **root_columns(sweep.values[:, back]),
+            **columns,
             speeds_rad_s=given,
             next_mode_rad_s=sweep.next_mode[back],
             critical_speeds=critical,

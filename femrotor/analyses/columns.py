@@ -5,9 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from femrotor.analyses.disks import disk_deflections, disk_energy_share, disk_radii, resolution_warnings
 from femrotor.analyses.meshing import Method
 from femrotor.analyses.modeset import ModeSet
 from femrotor.analyses.result import Result, measured
+from femrotor.mesh import CLASSIC_DEGREE
+from femrotor.model import Rotor
+from femrotor.plate import plates_of
 from femrotor.solvers.eigen import oscillating
 from femrotor.tables import figures, fixed
 from femrotor.units import RPM
@@ -20,6 +24,7 @@ MODE_FIELDS = (
     "log_decrement",
     "whirl",
     "whirl_index",
+    "disk_energy_share",
     "residual",
 )
 
@@ -28,9 +33,10 @@ MODE_FIELDS = (
 class SolvedResult(Result):
     element_count: int | None = measured("1")
     estimated_error: float | None = measured("1")
+    frame: str = measured("")
 
     def _content(self) -> dict[str, Any]:
-        return {"element_count": self.element_count, "estimated_error": self.estimated_error}
+        return {"element_count": self.element_count, "estimated_error": self.estimated_error, "frame": self.frame}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -43,6 +49,7 @@ class ModeColumns(SolvedResult):
     log_decrement: np.ndarray = measured("1")
     whirl: np.ndarray = measured("")
     whirl_index: np.ndarray = measured("1")
+    disk_energy_share: np.ndarray = measured("1")
     residual: np.ndarray = measured("1")
 
 
@@ -53,10 +60,19 @@ class ShapedModes(ModeColumns):
     position_m: np.ndarray = measured("m")
     deflection: np.ndarray = measured("1")
     tilt: np.ndarray = measured("1/m")
+    disk_radius_m: np.ndarray = measured("m")
+    disk_deflection: np.ndarray = measured("1")
     vectors: np.ndarray = measured("1 for a deflection, 1/m for a tilt")
 
 
-def mode_columns(values: np.ndarray, whirl: np.ndarray, index: np.ndarray, residual: np.ndarray) -> dict[str, Any]:
+def found_columns(method: Method, modes: ModeSet) -> dict[str, np.ndarray]:
+    """The fields of each mode that do not follow from its root."""
+    whirl, index = modes.whirl()
+    share = disk_energy_share(method, modes)
+    return {"whirl": whirl, "whirl_index": index, "disk_energy_share": share, "residual": modes.residuals}
+
+
+def root_columns(values: np.ndarray) -> dict[str, Any]:
     frequency = np.where(oscillating(values) | np.isnan(values), abs(values.imag), 0.0)
     size, decay = abs(values), -values.real + 0.0
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -68,9 +84,6 @@ def mode_columns(values: np.ndarray, whirl: np.ndarray, index: np.ndarray, resid
         "natural_frequency_rad_s": size,
         "damping_ratio": damping_ratio,
         "log_decrement": log_decrement,
-        "whirl": whirl,
-        "whirl_index": index,
-        "residual": residual,
     }
 
 
@@ -80,16 +93,23 @@ def shaped_columns(method: Method, modes: ModeSet) -> dict[str, Any]:
         return np.ascontiguousarray(np.conjugate(scaled, out=scaled, where=modes.values.imag < 0).T)
 
     shapes = presented(modes.shapes[:, : len(modes.sampling.positions)])
-    return mode_columns(modes.values, *modes.whirl(), modes.residuals) | {
+    return {
+        **root_columns(modes.values),
+        **found_columns(method, modes),
         "deflection": shapes[..., :2],
         "tilt": shapes[..., 2:],
+        "disk_deflection": presented(disk_deflections(method.rotor, modes)),
         "vectors": presented(method.vectors(modes)),
     }
 
 
-def stability_warnings(method: Method, values: np.ndarray, speeds: np.ndarray) -> list[str]:
-    found = []
-    if method.diverges(speeds.max(initial=0.0)):
+def sample_columns(rotor: Rotor, modes: ModeSet) -> dict[str, Any]:
+    return {"position_m": modes.sampling.positions, "disk_radius_m": disk_radii(rotor)}
+
+
+def root_warnings(method: Method, values: np.ndarray, speeds: np.ndarray) -> list[str]:
+    found = resolution_warnings(method.rotor, np.nan_to_num(abs(values)).max(initial=0), speeds.max(initial=0.0))
+    if method.diverges():
         found.append("the rotor is statically unstable: a negative stiffness pushes it away from the axis")
     growing = values.real > 1e-9 * abs(values)
     if growing.any():
@@ -103,6 +123,8 @@ def mode_cells(result: ModeColumns) -> dict[str, list[str]]:
     if result.damping_ratio.any():
         cells["damping ratio"] = figures(result.damping_ratio, ".4g")
         cells["log decrement"] = figures(result.log_decrement, ".4g")
+    if len(plates_of(result.rotor)):
+        cells["energy in disks (%)"] = figures(100 * result.disk_energy_share, ".1f")
     words = result.whirl.tolist()
     if (abs(result.whirl_index) != 1).any():
         return cells | {"whirl": words, "whirl index": figures(result.whirl_index.round(2), "+.2f")}
@@ -110,13 +132,22 @@ def mode_cells(result: ModeColumns) -> dict[str, list[str]]:
 
 
 def method_words(result: SolvedResult) -> str:
-    if result.element_count is None:
-        return "Exact solution of the continuous rotor."
-    mesh = f"{result.element_count} finite elements (--elements {result.settings['elements']})"
-    if result.estimated_error is None:
-        return f"{mesh}."
-    tolerance = result.settings["tolerance"]
-    return f"{mesh}, chosen for a tolerance of {tolerance:g}; estimated error {result.estimated_error:.1e}."
+    settings, words = result.settings, "Exact solution of the continuous rotor"
+    if result.element_count is not None:
+        degree = settings.get("degree", CLASSIC_DEGREE)
+        options = f"--elements {settings['elements']}" + f" --degree {degree}" * (degree != CLASSIC_DEGREE)
+        kind = "segments of Myklestad's method" if settings["method"] == "myklestad" else "finite elements"
+        words = f"{result.element_count} {kind} ({options})"
+    if result.estimated_error is not None:
+        words += f", chosen for a tolerance of {settings['tolerance']:g}; estimated error {result.estimated_error:.1e}"
+    if result.frame == "rotating":
+        words += ".\nThe rotor is not round: frequencies and whirl are those seen in the rotating frame"
+    return words + "."
+
+
+def range_words(settings: dict[str, Any]) -> str:
+    low, high = settings["min_speed_rad_s"], settings["max_speed_rad_s"]
+    return f"{f'from {speed_words(low)} ' if low else 'up '}to {speed_words(high)}"
 
 
 def speed_words(speed: float) -> str:

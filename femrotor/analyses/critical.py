@@ -10,17 +10,21 @@ from femrotor.analyses.columns import (
     ShapedModes,
     method_words,
     mode_cells,
+    range_words,
+    root_warnings,
+    sample_columns,
     shaped_columns,
-    speed_words,
-    stability_warnings,
 )
+from femrotor.analyses.fem_method import NO_CRITICAL_SPEEDS
 from femrotor.analyses.meshing import Method, Solved, farthest, solve
 from femrotor.analyses.modeset import ModeSet
-from femrotor.analyses.request import MOST_MODES, Request, half_waves, orders_of, request_for, speed_of
+from femrotor.analyses.request import Request, orders_of, range_of, request_for
 from femrotor.analyses.result import announced, measured, rows_of
+from femrotor.analyses.waves import modes_below
 from femrotor.errors import InputError
+from femrotor.mesh import CLASSIC_DEGREE
 from femrotor.model import Rotor
-from femrotor.model.rotor import stations_of
+from femrotor.model.rotor import first_not_round, stations_of
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, fixed, numbered
 from femrotor.units import RPM
@@ -36,8 +40,7 @@ class CriticalSpeedResult(ShapedModes):
     order: np.ndarray = measured("1")
 
     def _title(self) -> str:
-        low, high = self.settings["min_speed_rad_s"], self.settings["max_speed_rad_s"]
-        return f"critical speeds {f'from {speed_words(low)} ' if low else 'up '}to {speed_words(high)}"
+        return f"critical speeds {range_words(self.settings)}"
 
     def _body(self) -> list[Table | str]:
         return [critical_table(self, "", {}), method_words(self)]
@@ -66,17 +69,21 @@ class Search:
     low: float
     high: float
 
+    @property
+    def frequency(self) -> float:
+        return max(self.orders, default=0) * self.high
+
     def modes_within(self, request: Request) -> int:
-        """About how many modes the range holds, or an error if that is past the limit."""
-        modes = 2 * half_waves(request.rotor, self.orders[-1] * self.high) + 2
-        if request.elements:
-            modes = min(modes, 4 * (request.elements + len(stations_of(request.rotor))))
-        if modes > MOST_MODES[request.method]:
-            raise InputError(
-                f"about {modes:,} modes lie below {self.orders[-1]:g} x {speed_words(self.high)}, "
-                f"past the limit of {MOST_MODES[request.method]}; lower the top speed or the order"
-            )
+        modes = modes_below(request.rotor, self.frequency)
+        if request.elements:  # no more than the mesh has
+            elements = request.elements + len(stations_of(request.rotor))
+            return min(modes, 4 * elements * ((request.degree or CLASSIC_DEGREE) - 2))
         return modes
+
+    def solved(self, request: Request) -> Solved[list[ModeSet]]:
+        if first_not_round(request.rotor):
+            raise InputError(NO_CRITICAL_SPEEDS)
+        return solve(request, self.modes_within(request), self.frequency, self.run, self.change)
 
     def run(self, method: Method) -> list[ModeSet]:
         return [method.critical(order, self.low, self.high) for order in self.orders]
@@ -91,7 +98,7 @@ class Search:
             else:  # one has crossed an end of the range, or is new
                 ends = [self.low, self.high]
                 changes += [farthest(coarse.speeds, fine), farthest(inside, np.append(coarse.speeds, ends))]
-        return max(changes)
+        return max(changes, default=0.0)
 
     def result(self, solved: Solved[Any], found: list[ModeSet]) -> tuple[CriticalSpeedResult, np.ndarray]:
         """The result, and for each of its rows the index into all the sets end to end."""
@@ -104,9 +111,9 @@ class Search:
         columns: dict[str, Any] = {name: np.concatenate([part[name] for part in parts])[rows] for name in parts[0]}
         settings = {"min_speed_rad_s": self.low, "max_speed_rad_s": self.high, "order": self.orders}
         return CriticalSpeedResult(
-            **solved.provenance(settings, stability_warnings(solved.method, values, speeds)),
+            **solved.provenance(settings, root_warnings(solved.method, values, speeds)),
             **columns,
-            position_m=found[0].sampling.positions,
+            **sample_columns(solved.request.rotor, found[0]),
             speed_rad_s=speeds[rows],
             speed_rpm=speeds[rows] / RPM,
             order=orders[rows],
@@ -121,6 +128,7 @@ def critical_speeds(
     min_speed: float | str = 0.0,
     order: float | list[float] = 1.0,
     elements: int | None = None,
+    degree: int | None = None,
     tolerance: float | None = None,
     method: str = "fem",
 ) -> CriticalSpeedResult:
@@ -128,9 +136,7 @@ def critical_speeds(
 
     Crossings with a damping ratio above 0.95 are left out.
     """
-    request = request_for(rotor, method, elements, tolerance)
-    search = Search(orders_of(order), speed_of("min_speed", min_speed), speed_of("max_speed", max_speed))
-    if search.high <= search.low:
-        raise InputError(f"max_speed ({search.high:g} rad/s) must be above min_speed ({search.low:g} rad/s)")
-    solved = solve(request, search.modes_within(request), search.run, search.change)
+    request = request_for(rotor, method, elements, degree, tolerance)
+    search = Search(orders_of(order), *range_of(min_speed, max_speed))
+    solved = search.solved(request)
     return announced(search.result(solved, solved.outcome)[0])

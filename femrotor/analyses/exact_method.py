@@ -1,54 +1,97 @@
-"""The exact solver, behind the calls that all methods share."""
+"""The exact solver and Myklestad's method, behind the calls that all methods share."""
 
 import numpy as np
 
 from femrotor import exact
 from femrotor.analyses.modeset import ModeSet, Sampling, circular, equal_groups, in_order, shape_positions
+from femrotor.errors import InputError
+from femrotor.mesh import Mesh
 from femrotor.model import Rotor
-from femrotor.model.rotor import beams_between, nearest
+from femrotor.model.rotor import first_not_round, stations_of
+from femrotor.plate import plates_of
+from femrotor.solvers.eigen import oscillating
 
 
 class ExactMethod:
-    multiplicity = 2
+    """With a mesh, the shaft's mass is lumped at its nodes, which is Myklestad's method."""
 
-    def __init__(self, rotor: Rotor) -> None:
-        self.rotor, self._chain = rotor, exact.chain_of(rotor)
+    multiplicity = 2
+    frame = "fixed"
+
+    def __init__(self, rotor: Rotor, mesh: Mesh | None = None) -> None:
+        self.rotor, self.mesh = rotor, mesh
+        if mesh and (label := first_not_round(rotor)):
+            raise InputError(f"Myklestad's method takes only round rotors, and {label} is not; use the method fem")
+        self._chain = exact.chain_of(rotor, mesh.positions if mesh else stations_of(rotor))
+        if mesh:
+            self._chain = exact.lumped(self._chain)
         self.rigid_motions = 2 * len(self._chain.rigid_motions())
-        self._sampling = Sampling(shape_positions(rotor), np.zeros(0))
+        own = [(disk.position, label) for label, disk, plate in plates_of(rotor) for _ in plate.bending]
+        self._sampling = Sampling(shape_positions(rotor), np.array([z for z, _ in own]), np.array([o for _, o in own]))
+        self._bending = np.concatenate([[], *(plate.bending for _, plate in self._chain.plates)])
 
     def lowest(self, speed: float, count: int, top_speed: float = 0.0) -> ModeSet:
         whirl = exact.lowest_frequencies(self._chain, speed, count)
         if len(whirl) > count:
             whirl = whirl[abs(whirl) <= np.sort(abs(whirl))[count - 1] * (1 + 1e-5)]
-        return self._modes(whirl, np.full(len(whirl), speed))
+        return in_order(self._modes(whirl, np.full(len(whirl), speed)))
 
     def critical(self, order: float, low: float, high: float) -> ModeSet:
         whirl = exact.critical_frequencies(self._chain, order, high)
         whirl = whirl[abs(whirl) >= order * low]
-        return self._modes(whirl, abs(whirl) / order)
+        return in_order(self._modes(whirl, abs(whirl) / order))
 
-    def diverges(self, speed: float) -> bool:
+    def diverges(self) -> bool:
         return False  # such a rotor is refused
 
     def similarity(self, first: ModeSet, second: ModeSet) -> np.ndarray:
-        """The squared cosine between mass-weighted shapes, and zero between opposite whirls."""
-        positions, chain = self._sampling.positions, self._chain
-        inertia = np.zeros((len(positions), 2))
-        halves = (beams_between(self.rotor, positions)[2:] * np.diff(positions) / 2).T
-        inertia[:-1] += halves
-        inertia[1:] += halves
-        inertia[nearest(positions, chain.positions)] += np.maximum(chain.inertia, chain.polar_inertia / 2)
-        a, b = ((modes.shapes[..., ::2] * np.sqrt(inertia)).reshape(-1, inertia.size) for modes in (first, second))
-        cosines = abs(a.conj() @ b.T) / np.outer(np.linalg.norm(a, axis=1), np.linalg.norm(b, axis=1))
-        return cosines**2 * (np.outer(first.values.imag, second.values.imag) > 0)
+        return first.likeness(second, self.rotor)
+
+    def strain_energy(self, modes: ModeSet) -> np.ndarray:
+        return 2 * (abs(modes.coordinates) ** 2).sum(axis=1)
 
     def vectors(self, modes: ModeSet) -> np.ndarray:
         return np.zeros((len(modes.values), 0), dtype=complex)
 
     def _modes(self, whirl: np.ndarray, speeds: np.ndarray) -> ModeSet:
-        positions = self._sampling.positions
-        shapes = np.zeros((len(whirl), len(positions), 2))
-        for group in equal_groups(whirl):
-            shapes[group] = exact.mode_shapes(self._chain, whirl[group[0]], speeds[group[0]], len(group), positions)
-        residuals, coordinates = np.full(len(whirl), np.nan), np.zeros((len(whirl), 0))
-        return in_order(ModeSet(1j * whirl, speeds, residuals, circular(shapes), coordinates, self._sampling))
+        """A mode's coordinates are its stresses, scaled so that their squares sum to its energy."""
+        positions, groups = self._sampling.positions, equal_groups(whirl)
+        found = [exact.mode_shapes(self._chain, whirl[g[0]], speeds[g[0]], len(g), positions) for g in groups]
+        stresses = [np.hstack([shapes.plates * np.sqrt(self._bending), shapes.stresses]) for shapes in found]
+        planar = np.zeros((len(whirl), len(self._sampling.weights), 2))
+        coordinates = np.zeros((len(whirl), max((part.shape[1] for part in stresses), default=0)))
+        for group, shapes, part in zip(groups, found, stresses, strict=True):
+            planar[group, : len(positions)], planar[group, len(positions) :, 0] = shapes.shaft, shapes.plates
+            coordinates[group, : part.shape[1]] = part
+        return ModeSet(1j * whirl, speeds, np.full(len(whirl), np.nan), circular(planar), coordinates, self._sampling)
+
+
+class AsymmetricExactMethod(ExactMethod):
+    """The closed form for a shaft that is not round, built on the modes of the mean shaft."""
+
+    multiplicity = 1
+    frame = "rotating"
+
+    def __init__(self, rotor: Rotor) -> None:
+        self.asymmetry = exact.asymmetry_of(rotor)
+        super().__init__(rotor)
+
+    def mean_frequencies(self, top: float) -> np.ndarray:
+        """Those of all modes whose lower principal frequency is below `top`."""
+        whirl = exact.critical_frequencies(self._chain, 1.0, top / np.sqrt(1 - abs(self.asymmetry.ratio)))
+        return whirl[whirl > 0]
+
+    def lowest(self, speed: float, count: int, top_speed: float = 0.0) -> ModeSet:
+        # A mode has one oscillating root within the speed of its upper frequency, and none further below its lower.
+        last = abs(exact.lowest_frequencies(self._chain, 0.0, 2 * count)).max(initial=0)
+        mean = self.mean_frequencies(1.001 * (np.sqrt(2) * last + 2 * speed))
+        planar = self._modes(mean, np.full(len(mean), speed))
+        found = [self.asymmetry.roots(frequency, speed) for frequency in mean]
+        values = np.concatenate([np.zeros(0, dtype=complex), *(s for s, _ in found)])
+        amplitudes = np.vstack([np.zeros((0, 2)), *(rows for _, rows in found)])
+        parents = planar.take(np.repeat(np.arange(len(mean)), [len(s) for s, _ in found]))
+        shapes = (parents.shapes[..., ::2, None] * amplitudes[:, None, None]).reshape(parents.shapes.shape)
+        modes = ModeSet(values, parents.speeds, parents.residuals, shapes, parents.coordinates, self._sampling)
+        sizes = np.sort(abs(values[oscillating(values)]))
+        radius = sizes[count - 1] if len(sizes) >= count else np.inf
+        return in_order(modes.take(np.flatnonzero((abs(values) <= radius * (1 + 1e-5)) & (values != 0))))

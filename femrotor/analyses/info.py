@@ -8,10 +8,10 @@ import numpy as np
 from femrotor.analyses.request import check_rotor
 from femrotor.analyses.result import Result, announced, measured
 from femrotor.analyses.sketch import sketch
-from femrotor.model import Rotor
-from femrotor.model.disk import cylinder_inertia
+from femrotor.model import Inertia, Rotor, Section
 from femrotor.model.doubts import doubts_about
 from femrotor.model.rotor import labelled, recorded, section_ends
+from femrotor.model.section import profile_of
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures
 
@@ -56,7 +56,7 @@ def info(rotor: Rotor) -> InfoResult:
     """The rotor's length, mass, centre of gravity and moments of inertia."""
     check_rotor(rotor)
     ends = section_ends(rotor)
-    shaft = [cylinder_inertia(s.outer_diameter, s.inner_diameter, s.length, s.material.density) for s in rotor.sections]
+    shaft = [_inertia_of(section) for section in rotor.sections]
     mass, polar, diametral = np.array(shaft + [disk.inertia for disk in rotor.disks]).T
     centres = np.append((ends[:-1] + ends[1:]) / 2, [disk.position for disk in rotor.disks])
     centre = float(mass @ centres / mass.sum()) if mass.any() else np.nan
@@ -74,3 +74,9 @@ def info(rotor: Rotor) -> InfoResult:
             diametral_inertia_kg_m2=float(diametral.sum() + mass @ (centres - np.nan_to_num(centre)) ** 2),
         )
     )
+
+
+def _inertia_of(section: Section) -> Inertia:
+    area, moments = profile_of(section)
+    mass, polar = (section.material.density * section.length * part for part in (area, sum(moments)))
+    return Inertia(mass, polar, polar / 2 + mass * section.length**2 / 12)

@@ -1,24 +1,25 @@
 """Runs an analysis by the method asked for, on a mesh that is given or is refined until it meets the tolerance."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from femrotor.analyses.exact_method import ExactMethod
+from femrotor.analyses.exact_method import AsymmetricExactMethod, ExactMethod
 from femrotor.analyses.fem_method import FemMethod
 from femrotor.analyses.request import Request
-from femrotor.errors import SolverError, located
-from femrotor.mesh import halved, mesh_of
+from femrotor.analyses.waves import DEGREES, cheapest_mesh
+from femrotor.errors import InputError, SolverError, located
+from femrotor.mesh import CLASSIC_DEGREE, Mesh, halved, mesh_of
 from femrotor.model.doubts import doubts_about
-from femrotor.model.rotor import beams_between, recorded
+from femrotor.model.rotor import first_not_round, recorded
 
 Method = FemMethod | ExactMethod
 T = TypeVar("T")
 
-# Halving the elements removes at least three quarters of the error; the rest of this factor is margin.
-_ERROR_PER_CHANGE = 1.5
+_MARGIN = 1.25  # on the estimate, which is the change on a finer mesh that has a small error of its own
 _MOST_MESHES = 12
 
 
@@ -32,43 +33,69 @@ class Solved(Generic[T]):
 
     def provenance(self, settings: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
         """The fields of a result that say how it was made."""
-        request = self.request
-        how = {"method": request.method, "elements": self.elements, "tolerance": request.tolerance}
+        request, mesh = self.request, self.method.mesh
+        degree = mesh.degree if mesh and request.method == "fem" else None
+        how = {"method": request.method, "elements": self.elements, "degree": degree, "tolerance": request.tolerance}
         return {
             "rotor": recorded(request.rotor),
             "settings": settings | {name: value for name, value in how.items() if value is not None},
             "warnings": (*doubts_about(request.rotor), *warnings),
-            "element_count": len(self.method.mesh.positions) - 1 if isinstance(self.method, FemMethod) else None,
+            "element_count": len(mesh.positions) - 1 if mesh else None,
             "estimated_error": self.estimated_error,
+            "frame": self.method.frame,
         }
 
 
-def solve(request: Request, modes: int, run: Callable[[Method], T], change: Callable[[T, Method], float]) -> Solved[T]:
-    """`run` the analysis, for about this many modes. `change` tells how far an outcome moves on a finer mesh."""
-    request.check_size(modes)
+def method_on(request: Request, mesh: Mesh | None) -> Method:
     rotor = request.rotor
-    if request.method == "exact" or request.elements:
-        method = FemMethod(rotor, mesh_of(rotor, request.elements)) if request.elements else ExactMethod(rotor)
+    method: Method
+    if mesh and request.method == "fem":
+        method = FemMethod(rotor, mesh, request.at_rest)
+    else:
+        method = AsymmetricExactMethod(rotor) if not mesh and first_not_round(rotor) else ExactMethod(rotor, mesh)
+    if method.frame == "rotating" and not request.at_rest and FemMethod(rotor, mesh_of(rotor, 1), True).rigid_motions:
+        raise InputError(
+            "a rotor that is not round is solved in the rotating frame, where a free drift cannot be told from an "
+            "instability; hold it in every direction, if only by soft bearings"
+        )
+    return method
+
+
+def solve(
+    request: Request, modes: int, frequency: float, run: Callable[[Method], T], change: Callable[[T, Method], float]
+) -> Solved[T]:
+    """`run` an analysis of about this many modes, up to about this frequency.
+
+    `change` tells how far an outcome's frequencies move on a finer mesh.
+    """
+    request.check_size(modes)
+    rotor, tolerance = request.rotor, request.tolerance
+    if tolerance is None:
+        mesh = mesh_of(rotor, request.elements, request.degree or CLASSIC_DEGREE) if request.elements else None
+        method = method_on(request, mesh)
         return Solved(request, method, run(method), request.elements)
 
-    assert request.tolerance
-    elements = max(3 * modes, 12)
+    aim, lumped = tolerance / 2, request.method == "myklestad"
     for _ in range(_MOST_MESHES):
-        with located(f"a tolerance of {request.tolerance:g} needs too fine a mesh"):
-            request.check_size(modes, 2 * elements)
-        mesh = mesh_of(rotor, elements)
-        method = FemMethod(rotor, mesh)
+        if lumped:  # of second order at worst, so halving removes three quarters of the error
+            elements, degree = math.ceil(modes * (tolerance / aim) ** 0.5 * 3), CLASSIC_DEGREE
+        else:
+            degrees = range(request.degree, request.degree + 1) if request.degree else DEGREES
+            elements, degree = cheapest_mesh(rotor, frequency, aim, degrees)
+        with located(f"a tolerance of {tolerance:g} needs too fine a mesh"):
+            request.check_size(modes, *((2 * elements, degree) if lumped else (elements, degree + 2)))
+        mesh = mesh_of(rotor, elements, degree)
+        method = method_on(request, mesh)
         outcome = run(method)
-        error = _ERROR_PER_CHANGE * change(outcome, FemMethod(rotor, halved(mesh)))
-        if error <= request.tolerance:
+        finer = method_on(request, halved(mesh) if lumped else replace(mesh, degree=degree + 2))
+        error = change(outcome, finer) * (4 / 3 if lumped else 1)
+        if _MARGIN * error <= tolerance:
             return Solved(request, method, outcome, elements, error)
-        order = 2 if beams_between(rotor, mesh.positions)[1].any() else 4
-        growth = 1.05 * (min(error, 0.1) / request.tolerance) ** (1 / order)
-        elements = int(np.ceil(rotor.length / np.diff(mesh.positions).max() * max(growth, 1.1)))
-    raise SolverError(f"no mesh was found that meets the tolerance of {request.tolerance:g}; give the elements")
+        aim *= min(tolerance / (2 * min(error, 1.0)), 0.5)
+    raise SolverError(f"no mesh was found that meets the tolerance of {tolerance:g}; give the elements")
 
 
-def farthest(values: np.ndarray, others: np.ndarray) -> float:
-    """The largest relative distance from a value to the nearest of the others."""
-    distances = abs(values[:, None] - others).min(axis=1, initial=np.inf) / abs(values)
+def farthest(values: np.ndarray, others: np.ndarray, floor: float = 0.0) -> float:
+    """The largest distance from a value to the nearest of the others, over its size or the floor."""
+    distances = abs(values[:, None] - others).min(axis=1, initial=np.inf) / np.maximum(abs(values), floor)
     return float(distances.max(initial=0))

@@ -1,6 +1,6 @@
 """How does the rotor whirl at one speed?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,18 @@ from femrotor.analyses.columns import (
     ShapedModes,
     method_words,
     mode_cells,
+    root_warnings,
+    sample_columns,
     shaped_columns,
     speed_words,
-    stability_warnings,
 )
-from femrotor.analyses.meshing import Method, farthest, solve
+from femrotor.analyses.meshing import Method, Solved, farthest, solve
 from femrotor.analyses.modeset import ModeSet
-from femrotor.analyses.request import MOST_MODES, count_within, request_for, speed_of
+from femrotor.analyses.request import MOST_MODES, Request, count_within, request_for, speed_of
 from femrotor.analyses.result import announced, measured, rows_of
+from femrotor.analyses.waves import frequency_of_mode, modes_below
 from femrotor.model import Rotor
+from femrotor.model.rotor import first_not_round
 from femrotor.solvers.eigen import oscillating
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, numbered
@@ -60,6 +63,7 @@ def modal(
     *,
     modes: int = 10,
     elements: int | None = None,
+    degree: int | None = None,
     tolerance: float | None = None,
     method: str = "fem",
 ) -> ModalResult:
@@ -67,33 +71,52 @@ def modal(
 
     Forward and backward modes count separately. Without `elements`, the mesh is chosen to meet `tolerance`.
     """
-    request = request_for(rotor, method, elements, tolerance)
+    request = request_for(rotor, method, elements, degree, tolerance)
     spin, count = speed_of("speed", speed), count_within("modes", modes, MOST_MODES[method])
-    solved = solve(request, count, lambda on: on.lowest(spin, count), lambda found, on: modal_change(found, spin, on))
+    return announced(modal_result(solved_modes(request, spin, count), spin, count))
+
+
+def solved_modes(request: Request, speed: float, count: int) -> Solved[ModeSet]:
+    rotor = request.rotor
+    # Seen from the rotor, the slowest modes are those that whirl at about the spin.
+    passed = modes_below(rotor, speed) if speed and first_not_round(rotor) else 0
+    return solve(
+        replace(request, at_rest=not speed),
+        count + passed,
+        frequency_of_mode(rotor, count + passed),
+        lambda on: on.lowest(speed, count),
+        lambda found, finer: modal_change(found, speed, count, finer),
+    )
+
+
+def modal_result(solved: Solved[ModeSet], spin: float, count: int) -> ModalResult:
+    method = solved.request.method
     found = solved.outcome
     listed = found.first(count)
     real = ~oscillating(found.values)
     roots = np.append(listed.values, found.values[real])
-    warnings = shortfall(len(listed.values), count, method) + stability_warnings(solved.method, roots, np.array([spin]))
-    return announced(
-        ModalResult(
-            **solved.provenance({"speed_rad_s": spin, "modes": count}, warnings),
-            **shaped_columns(solved.method, listed),
-            position_m=found.sampling.positions,
-            speed_rad_s=spin,
-            rigid_body_motions=solved.method.rigid_motions,
-            real_roots=np.repeat(found.values[real].real, solved.method.multiplicity),
-        )
+    warnings = shortfall(len(listed.values), count, method) + root_warnings(solved.method, roots, np.array([spin]))
+    return ModalResult(
+        **solved.provenance({"speed_rad_s": spin, "modes": count}, warnings),
+        **shaped_columns(solved.method, listed),
+        **sample_columns(solved.request.rotor, found),
+        speed_rad_s=spin,
+        rigid_body_motions=solved.method.rigid_motions,
+        real_roots=np.repeat(found.values[real].real, solved.method.multiplicity),
     )
 
 
-def modal_change(found: ModeSet, speed: float, finer: Method) -> float:
-    """How far the roots move on a finer mesh, or how far a root that it adds among them is from any."""
+def modal_change(found: ModeSet, speed: float, count: int, finer: Method) -> float:
+    """How far the roots move on a finer mesh. It is infinite if they were fewer than `count` and that has more."""
     coarse = found.values[oscillating(found.values)]
     fine = finer.lowest(speed, len(coarse) + 2).values
     coarse, fine = (s.real + 1j * abs(s.imag) for s in (coarse, fine[oscillating(fine)]))
-    sizes = abs(abs(fine[: len(coarse)]) / abs(coarse[: len(fine)]) - 1)
-    return max(farthest(coarse, fine), sizes.max(initial=0))
+    if len(coarse) < min(count, len(fine)):
+        return np.inf
+    floor = speed if finer.frame == "rotating" else 0.0  # there a frequency is a difference from the spin
+    shared = coarse[: len(fine)]
+    sizes = abs(abs(fine[: len(shared)]) - abs(shared)) / np.maximum(abs(shared), floor)
+    return max(farthest(coarse, fine, floor), sizes.max(initial=0))
 
 
 def shortfall(found: int, asked: int, method: str) -> list[str]:

@@ -8,6 +8,8 @@ from scipy import linalg
 
 from femrotor.mesh import mesh_of
 from femrotor.model import Rotor
+from femrotor.model.rotor import beams_between, nearest
+from femrotor.plate import plates_of
 from femrotor.solvers.eigen import oscillating
 
 _INTERVALS = 400
@@ -23,11 +25,27 @@ class Sampling:
 
     positions: np.ndarray
     own_positions: np.ndarray
+    owners: np.ndarray  # the label of the part, for each own position
 
     @cached_property
     def weights(self) -> np.ndarray:
         shares = np.diff(self.positions, prepend=0) + np.diff(self.positions, append=self.positions[-1])
         return np.append(shares / shares.sum(), np.full(len(self.own_positions), _OWN_WEIGHT))
+
+    def inertias(self, rotor: Rotor) -> np.ndarray:
+        """(samples, 4) the rotor's mass and tilt inertia, lumped at the samples."""
+        inertia = np.zeros((len(self.weights), 2))
+        halves = (beams_between(rotor, self.positions)[2:] * np.diff(self.positions) / 2).T
+        inertia[: len(halves)] += halves
+        inertia[1 : len(halves) + 1] += halves
+        for disk in rotor.disks:
+            mass, polar, diametral = disk.inertia
+            inertia[nearest(self.positions, disk.position)] += mass, max(diametral, polar / 2)
+        # The mass of a bearing or a custom part is not known here, so every sample gets a little.
+        inertia[:, 0] += 1e-4 * (inertia[:, 0].sum() or 1) * np.where(self.weights > _OWN_WEIGHT, self.weights, 1)
+        for label, _, plate in plates_of(rotor):
+            inertia[len(self.positions) + np.flatnonzero(self.owners == label), 0] = plate.mass
+        return np.repeat(inertia, 2, axis=1)
 
 
 def shape_positions(rotor: Rotor) -> np.ndarray:
@@ -52,6 +70,26 @@ class ModeSet:
 
     def first(self, count: int) -> "ModeSet":
         return self.take(np.flatnonzero(oscillating(self.values))[:count])
+
+    def own_motion(self, owner: str) -> np.ndarray:
+        """(modes, points, 2) the x and y of a part's own unknowns, in the order in which it named them."""
+        return self.shapes[:, len(self.sampling.positions) + np.flatnonzero(self.sampling.owners == owner), :2]
+
+    def likeness(self, other: "ModeSet", rotor: Rotor) -> np.ndarray:
+        """The squared cosine between each motion here and each there, in mass-weighted displacement and velocity.
+
+        It needs only the samples, so it serves between meshes and between methods.
+        """
+        weights = np.sqrt(self.sampling.inertias(rotor))
+        a, b = ((modes.shapes * weights).reshape(-1, weights.size) for modes in (self, other))
+        a, b = (part / np.linalg.norm(part, axis=1, keepdims=True) for part in (a, b))
+        turns = np.outer((self.values / abs(self.values)).conj(), other.values / abs(other.values))
+        # The conjugate of a shape, with the conjugate root, is the same motion.
+        direct, mirrored = (
+            (a.conj() @ b.T) * (1 + turns),
+            (a @ b.T) * (1 + turns * (self.values / abs(self.values))[:, None] ** 2),
+        )
+        return np.maximum(abs(direct), abs(mirrored)) ** 2 / 4
 
     @cached_property
     def swept_areas(self) -> np.ndarray:

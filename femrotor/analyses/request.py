@@ -6,19 +6,18 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from femrotor.errors import InputError, brief, one_of
+from femrotor.mesh import CLASSIC_DEGREE
 from femrotor.model import Rotor
 from femrotor.model.fields import checked, require
-from femrotor.model.rotor import beams_between, section_ends
 from femrotor.units import NUMBER, SPEED
 
-METHODS = ("fem", "exact")
+METHODS = ("fem", "exact", "myklestad")
 DEFAULT_TOLERANCE = 1e-4
 MOST_ELEMENTS = 250_000
-MOST_MODES = {"fem": 400, "exact": 1000}
-MOST_WORK = 6_000_000  # elements times (modes + 10), which memory follows
+MOST_DEGREE = 16
+MOST_MODES = {"fem": 400, "exact": 1000, "myklestad": 400}
+MOST_WORK = 6_000_000  # elements times (modes + 10) times (degree - 2)^2, which memory follows
 MOST_SPEEDS = 10_000
 TOP_SPEED = 1e7
 MOST_ORDERS = 20
@@ -31,34 +30,40 @@ class Request:
     rotor: Rotor
     method: str
     elements: int | None
+    degree: int | None
     tolerance: float | None
+    at_rest: bool = False
 
-    def check_size(self, modes: int, elements: int | None = None) -> None:
-        if modes > MOST_MODES[self.method]:
-            raise InputError(
-                f"{modes} modes are past the limit of {MOST_MODES[self.method]} for the method {self.method}"
-            )
+    def check_size(self, modes: int, elements: int | None = None, degree: int | None = None) -> None:
+        if modes > (most := MOST_MODES[self.method]):
+            raise InputError(f"about {modes:,} modes lie below the frequencies asked for, past the limit of {most}")
         elements = max(elements or self.elements or 0, len(self.rotor.sections))
-        if self.method != "exact" and (elements > MOST_ELEMENTS or elements * (modes + 10) > MOST_WORK):
+        degree = degree or self.degree or CLASSIC_DEGREE
+        if self.method != "exact" and (
+            elements > MOST_ELEMENTS or elements * (modes + 10) * (degree - 2) ** 2 > MOST_WORK
+        ):
             raise InputError(
-                f"{elements:,} elements with {modes} modes are past the limits: {MOST_ELEMENTS:,} elements, "
-                f"and {MOST_WORK:,} for elements x (modes + 10)"
+                f"{elements:,} elements of degree {degree} with {modes} modes are past the limits: "
+                f"{MOST_ELEMENTS:,} elements, and {MOST_WORK:,} for elements x (modes + 10) x (degree - 2)^2"
             )
 
 
-def request_for(rotor: Rotor, method: str, elements: object, tolerance: object) -> Request:
+def request_for(rotor: Rotor, method: str, elements: object, degree: object, tolerance: object) -> Request:
     check_rotor(rotor)
     one_of("method", method, METHODS)
     if method == "exact":
-        if elements is not None or tolerance is not None:
-            raise InputError("the method exact has no mesh; leave out elements and tolerance")
-        return Request(rotor, method, None, None)
+        if (elements, degree, tolerance) != (None, None, None):
+            raise InputError("the method exact has no mesh; leave out elements, degree and tolerance")
+        return Request(rotor, method, None, None, None)
+    if degree is not None and method != "fem":
+        raise InputError("only the method fem has a degree")
+    degree = None if degree is None else count_within("degree", degree, MOST_DEGREE, CLASSIC_DEGREE)
     if elements is None:
         tolerance = DEFAULT_TOLERANCE if tolerance is None else tolerance
-        return Request(rotor, method, None, number_within("tolerance", tolerance, 1e-10, 0.1))
+        return Request(rotor, method, None, degree, number_within("tolerance", tolerance, 1e-10, 0.1))
     if tolerance is not None:
         raise InputError("give elements or tolerance, not both: a tolerance chooses the elements")
-    return Request(rotor, method, count_within("elements", elements, MOST_ELEMENTS), None)
+    return Request(rotor, method, count_within("elements", elements, MOST_ELEMENTS), degree, None)
 
 
 def check_rotor(rotor: object) -> None:
@@ -100,9 +105,8 @@ def orders_of(order: object) -> list[float]:
     return sorted({number_within("order", value, 1e-3, 1e3) for value in list_of("order", order, MOST_ORDERS)})
 
 
-def half_waves(rotor: Rotor, frequency: float) -> int:
-    """About how many half waves fit along the bare shaft, which is how many modes a plane has below this frequency."""
-    ends = section_ends(rotor)
-    EI, compliance, line_mass, rotary_inertia = beams_between(rotor, ends)
-    squares = frequency * np.sqrt(line_mass / EI) + frequency**2 * (line_mass * compliance + rotary_inertia / EI)
-    return int(np.ceil(np.sqrt(squares) @ np.diff(ends) / np.pi))
+def range_of(min_speed: object, max_speed: object) -> tuple[float, float]:
+    low, high = speed_of("min_speed", min_speed), speed_of("max_speed", max_speed)
+    if high <= low:
+        raise InputError(f"max_speed ({high:g} rad/s) must be above min_speed ({low:g} rad/s)")
+    return low, high

@@ -5,6 +5,7 @@ import numpy as np
 from femrotor.model import Rotor
 from femrotor.model.custom import positions_of
 from femrotor.model.rotor import section_ends
+from femrotor.model.section import outer_size
 
 _WIDTH, _HALF_HEIGHT = 73, 3
 _MARKS = {"pinned": "^", "clamped": "#", "guided": "o", "bearing": "W", "custom part": "*"}
@@ -18,7 +19,7 @@ def sketch(rotor: Rotor) -> str:
 
     canvas = np.full((2 * _HALF_HEIGHT + 2, _WIDTH), " ")
     height = abs(np.arange(len(canvas)) - _HALF_HEIGHT)
-    diameters = np.array([section.outer_diameter for section in rotor.sections])
+    diameters = np.array([outer_size(section) for section in rotor.sections])
     under = np.searchsorted(ends[1:-1], np.linspace(0, ends[-1], _WIDTH), side="right")
     thick = diameters[under] > 1.001 * diameters.min()
     canvas[height[:, None] <= thick.astype(int) + (diameters[under] > 2.5 * diameters.min())] = "="

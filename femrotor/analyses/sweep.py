@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from femrotor.analyses.columns import found_columns
 from femrotor.analyses.meshing import Method
 from femrotor.analyses.modeset import ModeSet
 from femrotor.solvers.eigen import oscillating
@@ -14,21 +15,19 @@ _CHECKPOINTS = 4
 
 @dataclass
 class Sweep:
-    values: np.ndarray  # (branches, speeds), as are the next three
-    whirl: np.ndarray
-    index: np.ndarray
-    residuals: np.ndarray
+    values: np.ndarray  # (branches, speeds)
+    columns: dict[str, np.ndarray]  # the same
     next_mode: np.ndarray
     critical: list[ModeSet]
     critical_branch: np.ndarray
     doubtful_speeds: list[float]
     checkpoints: list[tuple[float, ModeSet]] = field(default_factory=list)  # to judge the mesh by
 
-    def record(self, column: int, found: ModeSet, branches: np.ndarray) -> None:
+    def record(self, column: int, method: Method, found: ModeSet, branches: np.ndarray) -> None:
         live = branches != LOST
-        arrays = (self.values, self.whirl, self.index, self.residuals)
-        for array, values in zip(arrays, (found.values, *found.whirl(), found.residuals), strict=True):
-            array[live, column] = values[branches[live]]
+        self.values[live, column] = found.values[branches[live]]
+        for name, values in found_columns(method, found).items():
+            self.columns[name][live, column] = values[branches[live]]
         others = oscillating(found.values)
         others[branches[live]] = False
         if others.any():
@@ -42,12 +41,15 @@ def swept(method: Method, speeds: np.ndarray, count: int, critical: list[ModeSet
     found = tracker.solve(here, count + 2)
     branches = np.flatnonzero(oscillating(found.values))[:count]
     shape = (len(branches), len(speeds))
-    crossing_speeds, crossing_values = (np.concatenate([getattr(m, n) for m in critical]) for n in ("speeds", "values"))
+    crossing_speeds, crossing_values = (
+        np.concatenate([[], *(getattr(m, n) for m in critical)]) for n in ("speeds", "values")
+    )
     sweep = Sweep(
         values=np.full(shape, complex(np.nan, np.nan)),
-        whirl=np.full(shape, "", dtype="U8"),
-        index=np.full(shape, np.nan),
-        residuals=np.full(shape, np.nan),
+        columns={
+            name: np.full(shape, "" if name == "whirl" else np.nan, dtype=values.dtype)
+            for name, values in found_columns(method, found).items()
+        },
         next_mode=np.full(len(speeds), np.nan),
         critical=critical,
         critical_branch=np.full(len(crossing_speeds), LOST),
@@ -65,19 +67,13 @@ def swept(method: Method, speeds: np.ndarray, count: int, critical: list[ModeSet
             same = (on != LOST) & (abs(there.values[on] / crossing_values[crossing] - 1) < 1e-7)
             sweep.critical_branch[crossing] = next((b for b in np.flatnonzero(same) if b not in taken), LOST)
         reached, on = (found, branches) if speed == here else tracker.step(here, found, branches, speed)
-        sweep.record(column, reached, on)
+        sweep.record(column, method, reached, on)
         if column in checkpoints:
             sweep.checkpoints.append((speed, reached.take(np.arange(on.max() + 1))))
         if speed:
             here, found, branches = speed, reached, on
-        elif method.rigid_motions:
-            _end_nutation_at_zero(sweep, found, branches, on)
+        elif method.rigid_motions and on[0] == LOST:  # at rest the nutation is a rigid-body root, which no solve lists
+            sweep.record(column, method, found, np.where(np.arange(len(on)) == 0, branches, LOST))
+            sweep.record(column, method, reached, on)
+            sweep.values[0, column] = 0
     return sweep
-
-
-def _end_nutation_at_zero(sweep: Sweep, found: ModeSet, branches: np.ndarray, at_rest: np.ndarray) -> None:
-    """At rest the nutation is a rigid-body root, which no solve lists."""
-    slowest = (at_rest == LOST) & (np.arange(len(branches)) == 0)
-    whirl, index = found.whirl()
-    sweep.values[slowest, 0], sweep.residuals[slowest, 0] = 0, 0
-    sweep.whirl[slowest, 0], sweep.index[slowest, 0] = whirl[branches[slowest]], index[branches[slowest]]

@@ -64,6 +64,8 @@ def parts_of(block: Block, elements: int, strains: int) -> Iterator[tuple[tuple[
 
 def _magnitude(matrices: np.ndarray) -> np.ndarray:
     """Positive semidefinite matrices of the same size and range: the matrices themselves where they are so already."""
+    if np.count_nonzero(matrices) == np.count_nonzero(np.diagonal(matrices, axis1=1, axis2=2)):
+        return abs(matrices)
     lopsided = (abs(matrices - matrices.mT) > 2e-15 * abs(matrices)).any(axis=(1, 2))
     size = np.sqrt(abs(np.diagonal(matrices, axis1=1, axis2=2)))
     size[size == 0] = 1

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from femrotor.block import DEFLECTION, DIRECTIONS, TILT, Unknown
+from femrotor.block import DEFLECTION, DIRECTIONS, SHAFT, TILT, Unknown
 from femrotor.errors import InputError, brief, one_of
 
 HELD = -1
@@ -24,12 +25,22 @@ class Unknowns:
         return len(self.name)
 
 
+class OwnPoints(NamedTuple):
+    """The unknowns that parts have named for themselves. A point is a name at a node, with its x and y."""
+
+    rows: np.ndarray
+    point: np.ndarray  # of each row
+    direction: np.ndarray  # of each row
+    positions: np.ndarray  # of each point
+    owners: np.ndarray  # of each point
+
+
 class Numbering:
     """Hands out provisional keys while blocks arrive, and rows once all have."""
 
     def __init__(self, positions: np.ndarray) -> None:
         self.positions = positions
-        self._names = {("shaft", DEFLECTION): 0, ("shaft", TILT): 1}
+        self._names = {(SHAFT, DEFLECTION): 0, (SHAFT, TILT): 1}
         self._seen: list[np.ndarray] = []
         self._held = [np.zeros(0, dtype=np.int64)]
 
@@ -57,10 +68,6 @@ class Numbering:
             return rows + HELD
         return np.where(self._free.take(rows, mode="clip") == keys, rows, HELD)
 
-    def shaft_rows(self, nodes: np.ndarray) -> np.ndarray:
-        """(nodes, 4) rows of x, y and the tilts in x and y."""
-        return self.rows((nodes[:, None].astype(np.int64) << 24) + np.arange(4))
-
     def __len__(self) -> int:
         return len(self._free)
 
@@ -68,11 +75,12 @@ class Numbering:
         """For each row: its position, its name's number (0 is deflection, 1 tilt), and its direction's number."""
         return self.positions[self._free >> 24], (self._free & (2**24 - 1)) >> 1, self._free & 1
 
-    def own_points(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """The rows of the parts' own unknowns, the point and direction of each, and the positions of those points."""
-        rows = np.flatnonzero(self._free & (2**24 - 1) >= 4)
-        points, point = np.unique(self._free[rows] >> 1, return_inverse=True)
-        return rows, point, self._free[rows] & 1, self.positions[points >> 23]
+    def own_points(self) -> OwnPoints:
+        owners = np.array([owner for owner, _ in self._names])
+        _, name, direction = self.describe()
+        rows = np.flatnonzero((owners != SHAFT)[name])
+        points, first, point = np.unique(self._free[rows] >> 1, return_index=True, return_inverse=True)
+        return OwnPoints(rows, point, direction[rows], self.positions[points >> 23], owners[name[rows[first]]])
 
     def in_pairs(self) -> bool:
         """Whether every x unknown is followed by its y."""
@@ -88,6 +96,6 @@ class Numbering:
         node = np.atleast_1d(unknown.node)
         if node.ndim > 1 or node.dtype.kind not in "iu" or not ((node >= 0) & (node < len(self.positions))).all():
             raise InputError(f"{brief(unknown.node)} is not a node; take one from mesh.node_at(position)")
-        scope = "shaft" if unknown.name in (DEFLECTION, TILT) else owner
+        scope = SHAFT if unknown.name in (DEFLECTION, TILT) else owner
         name = self._names.setdefault((scope, str(unknown.name)), len(self._names))
         return (node.astype(np.int64) << 24) + (2 * name + DIRECTIONS.index(unknown.direction))

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from femrotor.assembly.entries import RESTRAINT, SYMMETRIC
+from femrotor.assembly.frames import quarter_turn
 from femrotor.assembly.system import Assembly
 from femrotor.solvers.pencil import Pencil, Term
 
@@ -20,7 +21,7 @@ _POWERS = {
 
 
 def pencil_of(assembly: Assembly) -> Pencil:
-    halves = _in_complex_coordinates(assembly)
+    halves = None if assembly.rotating else _in_complex_coordinates(assembly)
     isotropic = halves is not None
     strain, parts = halves or (assembly.strain, {key: (part, None) for key, part in assembly.parts.items()})
     terms = []
@@ -45,6 +46,11 @@ def pencil_of(assembly: Assembly) -> Pencil:
         free_motions=np.stack(shifts + turns, axis=1),
         loose=name > 1,
         isotropic=isotropic,
+        rotating=assembly.rotating,
+        periodic=tuple(
+            tuple(Term(part, *_POWERS[name], 1, symmetry) for part in (cosine, cosine @ quarter_turn(cosine.shape[0])))
+            for (name, symmetry), cosine in assembly.periodic.items()
+        ),
     )
 
 

@@ -8,9 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from femrotor.assembly.entries import RESTRAINT, SYMMETRIC, Entries, entries_of, parts_of, strains_of
+from femrotor.assembly.frames import Parts, in_rotating_frame
 from femrotor.assembly.numbering import HELD, Numbering, Unknowns
 from femrotor.block import MATRICES, Block
 from femrotor.errors import InputError, brief, located
+
+PERIODIC = (
+    "a rotor that is not round on anisotropic bearings has periodic coefficients when it spins, and so no modes; "
+    "use floquet or stability"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +33,7 @@ class System:
     circulatory: sparse.csr_array
     centrifugal: sparse.csr_array
     unknowns: Unknowns
+    frame: str  # "fixed", or "rotating" if the rotor is not round
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +43,27 @@ class Assembly:
     numbering: Numbering
     strain: sparse.csr_array
     rigidity: np.ndarray
-    parts: dict[tuple[str, int], sparse.csr_array]
+    parts: Parts
+    rotating: bool
+    periodic: Parts
 
     def system(self) -> System:
+        if self.periodic:
+            raise InputError(PERIODIC)
         size = len(self.numbering)
         with_strains = sparse.vstack([sparse.eye_array(size), self.strain], format="csr")
         matrices = {name: sparse.csr_array((size, size)) for name in MATRICES}
         for (name, _), part in self.parts.items():
             matrices["stiffness" if name == RESTRAINT else name] += with_strains.T @ part @ with_strains
-        return System(**{name: matrix.tocsr() for name, matrix in matrices.items()}, unknowns=self.numbering.unknowns())
+        frame = "rotating" if self.rotating else "fixed"
+        return System(*(matrices[name].tocsr() for name in MATRICES), self.numbering.unknowns(), frame)
 
 
-def assemble_blocks(blocks: Iterable[tuple[str, Block]], positions: np.ndarray) -> Assembly:
-    """Assemble blocks, each with the label of its owner, on nodes at these positions."""
+def assemble_blocks(blocks: Iterable[tuple[str, Block]], positions: np.ndarray, parked: bool = False) -> Assembly:
+    """Assemble blocks, each with the label of its owner, on nodes at these positions.
+
+    A `parked` rotor stands at angle zero, where the two frames are one. Its matrices hold at rest only.
+    """
     numbering = Numbering(positions)
     pending = []
     for owner, block in blocks:
@@ -58,25 +73,35 @@ def assemble_blocks(blocks: Iterable[tuple[str, Block]], positions: np.ndarray) 
             keys = numbering.keys(owner, block.unknowns)
             numbering.add(keys, block.held)
             strain, rigidity = strains_of(block, len(keys))
-            pending.append((keys, entries_of(strain), rigidity, list(parts_of(block, *rigidity.shape))))
+            parts = list(parts_of(block, *rigidity.shape))
+            pending.append((keys, entries_of(strain), rigidity, parts, block.rotating and not parked))
     numbering.close()
 
     size = total = len(numbering)
     strain_pieces, rigidities, pieces = [], [], defaultdict(list)
     while pending:
-        keys, strain_entries, rigidity, parts = pending.pop(0)
+        keys, strain_entries, rigidity, parts, turns = pending.pop(0)
         rows = numbering.rows(keys)
         strain_rows = total + np.arange(rigidity.size).reshape(rigidity.shape)
         total += rigidity.size
         both = np.hstack([rows, strain_rows])
         strain_pieces.append(_scatter(strain_entries, strain_rows - size, rows))
         rigidities.append(rigidity.ravel())
-        pieces[RESTRAINT, SYMMETRIC].append((rigidity.ravel(), strain_rows.ravel(), strain_rows.ravel()))
+        pieces[turns, (RESTRAINT, SYMMETRIC)].append((rigidity.ravel(), strain_rows.ravel(), strain_rows.ravel()))
         for key, entries in parts:
             if entries.values.size:
-                pieces[key].append(_scatter(entries, both, both))
-    summed = {key: _summed(pieces.pop(key), (total, total)) for key in list(pieces)}
-    return Assembly(numbering, _summed(strain_pieces, (total - size, size)), np.concatenate(rigidities), summed)
+                pieces[turns, key].append(_scatter(entries, both, both))
+    stationary, rotating = (
+        {key: _summed(pieces.pop((turns, key)), (total, total)) for turns, key in list(pieces) if turns == wanted}
+        for wanted in (False, True)
+    )
+    B, D = _summed(strain_pieces, (total - size, size)), np.concatenate(rigidities)
+    if not rotating:
+        return Assembly(numbering, B, D, stationary, False, {})
+    if not numbering.in_pairs() or total % 2:
+        raise InputError("on a rotor that is not round, every unknown and strain must come as an x, y pair")
+    constant, periodic = in_rotating_frame(stationary, rotating, B)
+    return Assembly(numbering, B, D, constant, True, periodic)
 
 
 Triplets = tuple[np.ndarray, np.ndarray, np.ndarray]

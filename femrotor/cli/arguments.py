@@ -7,10 +7,12 @@ from typing import Any, NoReturn
 
 from femrotor.analyses.campbell import campbell
 from femrotor.analyses.critical import critical_speeds
+from femrotor.analyses.floquet import floquet
 from femrotor.analyses.info import info
 from femrotor.analyses.modal import modal
 from femrotor.analyses.request import DEFAULT_TOLERANCE, METHODS
 from femrotor.analyses.result import Result
+from femrotor.analyses.stability import stability
 from femrotor.cli import values
 from femrotor.errors import InputError, located
 from femrotor.io import load, load_result
@@ -40,13 +42,15 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "order": {"type": values.numbers, "help": "whirl = order x spin; one order or a comma list (default 1)"},
     "method": {"choices": METHODS, "help": "how to solve (default fem)"},
     "elements": {"type": values.count, "metavar": "N", "help": "no element is longer than the shaft's length / N"},
+    "degree": {"type": values.count, "metavar": "P", "help": "of the elements, 3 to 16 (default 3 with --elements)"},
     "tolerance": {
         "type": values.number,
         "metavar": "ERROR",
         "help": f"without --elements, the relative frequency error to mesh for (default {DEFAULT_TOLERANCE:g})",
     },
 }
-_HOW = ["method", "elements", "tolerance"]
+_MESH = ["elements", "degree", "tolerance"]
+_HOW = ["method", *_MESH]
 _ANALYSES: dict[str, tuple[Callable[..., Result], str, list[str]]] = {
     "modal": (modal, "whirl frequencies, damping and mode shapes at one speed", ["speed", "modes", *_HOW]),
     "critical": (critical_speeds, "all critical speeds in a range", ["max_speed", "min_speed", "order", *_HOW]),
@@ -55,6 +59,8 @@ _ANALYSES: dict[str, tuple[Callable[..., Result], str, list[str]]] = {
         "whirl frequencies against speed, with critical speeds",
         ["speeds", "modes", "order", *_HOW],
     ),
+    "stability": (stability, "the unstable ranges of speed", ["max_speed", "min_speed", "modes", *_HOW]),
+    "floquet": (floquet, "the Floquet multipliers of a rotor that is not round", ["speed", "modes", *_MESH]),
     "info": (info, "mass, centre of gravity, inertias and a sketch of the rotor", []),
 }
 

@@ -10,10 +10,18 @@ def node_unknowns(node: int | np.ndarray) -> list[Unknown]:
     return lateral(DEFLECTION, node) + lateral(TILT, node)
 
 
-def in_both_planes(planar: np.ndarray) -> np.ndarray:
+def in_both_planes(planar: np.ndarray, other: np.ndarray | None = None) -> np.ndarray:
     both = _room_for(planar)
-    both[..., ::2, ::2] = both[..., 1::2, 1::2] = planar
+    both[..., ::2, ::2], both[..., 1::2, 1::2] = planar, planar if other is None else other
     return both
+
+
+def to_own_axes(angles: np.ndarray, pairs: int, size: int) -> np.ndarray:
+    """(angles, size, size) matrices that take the first `pairs` of x, y to axes turned by each angle."""
+    axes, x = np.tile(np.eye(size), (len(angles), 1, 1)), 2 * np.arange(pairs)
+    axes[:, x, x] = axes[:, x + 1, x + 1] = np.cos(angles)[:, None]
+    axes[:, x, x + 1], axes[:, x + 1, x] = np.sin(angles)[:, None], -np.sin(angles)[:, None]
+    return axes
 
 
 def gyroscopic_coupling(polar_inertia: np.ndarray) -> np.ndarray:

@@ -1,72 +1,117 @@
-"""The two-node shaft element, for all three beam theories.
-
-Its shape functions solve the static Timoshenko equations, and are Hermite's cubics when shear is left out. In one
-plane, with end deflections w, end tilts t and length h, they are written in six coordinates: w1, t1, w2, t2 and the
-natural strains  a = t2 - t1  and  b = t1 + t2 - 2 (w2 - w1) / h.  No entry is then a difference of large numbers.
-"""
+"""The shaft element. A round one is written in the fixed frame, any other in the frame that turns with it."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from femrotor.block import Block
-from femrotor.elements.planes import gyroscopic_coupling, in_both_planes, node_unknowns
+from femrotor.block import Block, Unknown, lateral
+from femrotor.elements.planes import gyroscopic_coupling, in_both_planes, node_unknowns, to_own_axes
+from femrotor.elements.shapes import Plane
 from femrotor.mesh import Mesh
 from femrotor.model import Rotor
-from femrotor.model.rotor import beams_between
+from femrotor.model.rotor import angles_between, beams_between
 
-_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
-_BATCH = 4096  # elements whose matrices fit in the processor's cache together
+_CACHED_ENTRIES = 600_000  # of a batch's matrices, so that they fit in the processor's cache together
+
+
+@dataclass(frozen=True, eq=False)
+class _Batch:
+    """Elements of one kind. `beams` is (2 principal planes, the 4 coefficients of Beam, elements)."""
+
+    left: np.ndarray
+    beams: np.ndarray
+    angles: np.ndarray
+    planes: list[Plane]
+
+    @property
+    def is_round(self) -> bool:
+        return len(self.planes) == 1
+
+    def interior_unknowns(self) -> list[list[Unknown]]:
+        return [lateral(f"interior {k + 1}", self.left) for k in range(self.planes[0].interior_count)]
+
+    def unknowns(self) -> list[Unknown]:
+        interior = [unknown for pair in self.interior_unknowns() for unknown in pair]
+        return node_unknowns(self.left) + node_unknowns(self.left + 1) + interior
+
+    def axes(self, strains: int) -> np.ndarray:
+        """From the block's coordinates to those of the principal planes. Only the nodal ones need turning."""
+        return to_own_axes(self.angles, pairs=4, size=len(self.unknowns()) + strains)
 
 
 def shaft_blocks(rotor: Rotor, mesh: Mesh) -> Iterator[Block]:
-    beams, lengths = beams_between(rotor, mesh.positions), np.diff(mesh.positions)
-    for start in range(0, len(lengths), _BATCH):
-        left = np.arange(start, min(start + _BATCH, len(lengths)))
-        (EI, compliance, line_mass, rotary_inertia), h = beams[:, left], lengths[left]
-        bending = _bending_share(EI, compliance, h)
-        w, t = _shapes((_POINTS + 1) / 2, h[:, None], bending[:, None])
-        rotary = _integral(t, rotary_inertia * h)
-        yield Block(
-            node_unknowns(left) + node_unknowns(left + 1),
-            mass=in_both_planes(_integral(w, line_mass * h) + rotary),
-            gyroscopic=gyroscopic_coupling(2 * rotary) if rotary_inertia.any() else None,
-            strain=in_both_planes(_strains(h)),
-            rigidity=np.repeat(np.stack([EI / h, 3 * bending * EI / h], axis=-1), 2, axis=-1),
-        )
+    points, weights = np.polynomial.legendre.leggauss(mesh.degree + 1)
+    for _, batch in _batches(rotor, mesh, np.arange(len(mesh.positions) - 1)):
+        first, second = batch.planes[0], batch.planes[-1]
+        shapes = [plane.shapes((points + 1) / 2) for plane in batch.planes]
+        spans = first.h[:, None] * weights / 2
+        moving = [_integral(w, w, batch.beams[0, 2, :, None] * spans) for w, _ in shapes]
+        rotary = [_integral(t, t, beam[3, :, None] * spans) for (_, t), beam in zip(shapes, batch.beams, strict=False)]
+        strain = in_both_planes(first.strains())
+        rigidity = np.stack([first.rigidities(), second.rigidities()], axis=-1).reshape(-1, 4)
+        if batch.is_round:
+            gyroscopic = gyroscopic_coupling(2 * rotary[0]) if rotary[0].any() else None
+            mass = in_both_planes(moving[0] + rotary[0])
+            yield Block(batch.unknowns(), mass=mass, gyroscopic=gyroscopic, strain=strain, rigidity=rigidity)
+        else:
+            # A thin slice has no Coriolis moment, since its polar inertia is the sum of its diametral ones.
+            axes, coriolis = batch.axes(4), np.zeros((len(spans), *(strain.shape[2] + 4,) * 2))
+            coriolis[:, ::2, 1::2] = -2 * _integral(shapes[0][0], shapes[1][0], batch.beams[0, 2, :, None] * spans)
+            moving_both, rotary_both = in_both_planes(*moving), in_both_planes(*rotary)
+            yield Block(
+                batch.unknowns(),
+                mass=_turned(moving_both + rotary_both, axes, 1),
+                gyroscopic=_turned(2 * coriolis, axes, -1),
+                centrifugal=_turned(rotary_both - moving_both, axes, 1),
+                strain=strain @ batch.axes(0),
+                rigidity=rigidity,
+                rotating=True,
+            )
+        if first.interior_count:
+            stiffness = np.stack([first.interior_stiffness(), second.interior_stiffness()], axis=-1)
+            for k, pair in enumerate(batch.interior_unknowns()):
+                yield Block(pair, stiffness=stiffness[:, k, :, None] * np.eye(2), rotating=not batch.is_round)
 
 
-def interpolation(rotor: Rotor, mesh: Mesh, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The left node of the element under each position, and (positions, 2, 4) weights from w1, t1, w2, t2 to w, t."""
+def interpolation(
+    rotor: Rotor, mesh: Mesh, positions: np.ndarray
+) -> Iterator[tuple[np.ndarray, list[Unknown], np.ndarray]]:
+    """In groups: which positions, the unknowns under each, and (positions, 4, unknowns) weights for x, y and tilts."""
     z = mesh.positions
     left = np.clip(np.searchsorted(z, positions, side="right") - 1, 0, len(z) - 2)
-    EI, compliance = beams_between(rotor, z)[:2, left]
-    h = z[left + 1] - z[left]
-    shapes = np.stack(_shapes((positions - z[left]) / h, h, _bending_share(EI, compliance, h)), axis=1)
-    return left, shapes[..., :4] + shapes[..., 4:] @ _strains(h)
+    for which, batch in _batches(rotor, mesh, left):
+        xi = ((positions[which] - z[batch.left]) / batch.planes[0].h)[:, None]
+        shapes = [np.concatenate(plane.shapes(xi), axis=1) for plane in batch.planes]
+        weights = in_both_planes(*(N[..., :-2] + N[..., -2:] @ batch.planes[0].strains() for N in shapes))
+        if not batch.is_round:
+            weights = to_own_axes(batch.angles, pairs=2, size=4).mT @ weights @ batch.axes(0)
+        yield which, batch.unknowns(), weights
 
 
-def _bending_share(EI: np.ndarray, compliance: np.ndarray, h: np.ndarray) -> np.ndarray:
-    """The part of the strain b that is bending; the rest is shear."""
-    return 1 / (1 + 12 * EI * compliance / h**2)
+def _batches(rotor: Rotor, mesh: Mesh, elements: np.ndarray) -> Iterator[tuple[np.ndarray, _Batch]]:
+    """The elements in batches, each with its indices into `elements`."""
+    z = mesh.positions
+    beams = np.stack([beams_between(rotor, z, plane)[:, elements] for plane in (0, 1)])
+    angles, lengths = angles_between(rotor, z)[elements], np.diff(z)[elements]
+    kinds = (beams[0, 1] > 0) + 2 * (beams[0] != beams[1]).any(axis=0)
+    size = _CACHED_ENTRIES // (4 * mesh.degree) ** 2
+    for kind in range(4):
+        members = np.flatnonzero(kinds == kind)
+        for start in range(0, len(members), size):
+            which = members[start : start + size]
+            own = beams[..., which]
+            planes = [Plane(lengths[which], beam[0], beam[1], mesh.degree) for beam in own[: 1 + kind // 2]]
+            yield which, _Batch(elements[which], own, angles[which], planes)
 
 
-def _shapes(xi: np.ndarray, h: np.ndarray, bending: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Deflection and tilt at xi in [0, 1], for a unit of each of the six coordinates (the last axis)."""
-    xi, h, bending = np.broadcast_arrays(xi, h, bending)
-    bubble, zero = xi * (1 - xi), np.zeros(xi.shape)
-    w = [1 - xi, zero, xi, zero, -h * bubble / 2, bending * h * bubble * (1 - 2 * xi) / 2]
-    t = [zero, 1 - xi, zero, xi, zero, -3 * bending * bubble]
-    return np.stack(w, axis=-1), np.stack(t, axis=-1)
+def _integral(left: np.ndarray, right: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    products = (left * weights[..., None]).mT @ right
+    # Symmetric to the last bit, so that no round-off passes for damping.
+    return (products + products.mT) / 2 if left is right else products
 
 
-def _integral(shapes: np.ndarray, total: np.ndarray) -> np.ndarray:
-    weighted = shapes * (total[:, None] * _WEIGHTS / 2)[..., None]
-    products = weighted.mT @ shapes
-    return (products + products.mT) / 2  # symmetric to the last bit, so that no round-off passes for damping
-
-
-def _strains(h: np.ndarray) -> np.ndarray:
-    strains = np.tile([[0.0, -1, 0, 1], [0, 1, 0, 1]], (len(h), 1, 1))
-    strains[:, 1, 0], strains[:, 1, 2] = 2 / h, -2 / h
-    return strains
+def _turned(matrices: np.ndarray, axes: np.ndarray, symmetry: int) -> np.ndarray:
+    """The symmetric (1) or skew (-1) part, in the block's coordinates."""
+    turned = axes.mT @ matrices @ axes
+    return (turned + symmetry * turned.mT) / 2

@@ -7,7 +7,8 @@ import numpy as np
 from femrotor.errors import InputError
 from femrotor.model import Rotor
 from femrotor.model.bearing import coefficients_of, held_by
-from femrotor.model.rotor import beams_between, labelled, nearest, stations_of
+from femrotor.model.rotor import beams_between, labelled, nearest
+from femrotor.plate import Plate, plates_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,7 @@ class Chain:
     inertia: np.ndarray
     polar_inertia: np.ndarray  # zero for the deflection
     held: np.ndarray
+    plates: list[tuple[int, Plate]]  # each with its station
 
     def rigid_motions(self) -> np.ndarray:
         """Rows (a, b) of the motions w = a + b z that nothing resists."""
@@ -40,11 +42,13 @@ class Chain:
         return motions @ inertia @ motions.T, motions @ polar @ motions.T
 
 
-def chain_of(rotor: Rotor) -> Chain:
-    """The chain, or an error that names the first part beyond the exact solver's reach."""
+def chain_of(rotor: Rotor, positions: np.ndarray) -> Chain:
+    """The chain with stations at these positions, or an error that names the first part beyond its reach.
+
+    A shaft that is not round gets the mean of its two planes.
+    """
     for label, _ in labelled(rotor, "custom_parts"):
         raise _beyond_reach(f"{label} is known only by its finite-element blocks")
-    positions = stations_of(rotor)
     stiffness, inertia, polar_inertia = np.zeros((3, len(positions), 2))
     held = np.zeros((len(positions), 2), dtype=bool)
     for disk in rotor.disks:
@@ -66,7 +70,9 @@ def chain_of(rotor: Rotor) -> Chain:
         inertia[station, 0] += m[0, 0]
     for support in rotor.supports:
         held[nearest(positions, support.position)] |= held_by(support)
-    chain = Chain(positions, beams_between(rotor, positions), stiffness, inertia, polar_inertia, held)
+    beams = (beams_between(rotor, positions, 0) + beams_between(rotor, positions, 1)) / 2
+    plates = [(int(nearest(positions, disk.position)), plate) for _, disk, plate in plates_of(rotor)]
+    chain = Chain(positions, beams, stiffness, inertia, polar_inertia, held, plates)
 
     rigid = np.linalg.eigvalsh(chain.rigid_inertias()[0])
     if len(rigid) and rigid[0] <= 1e-14 * (inertia[:, 0].sum() * positions[-1] ** 2 if len(rigid) == 1 else rigid[1]):
@@ -80,4 +86,4 @@ def chain_of(rotor: Rotor) -> Chain:
 
 
 def _beyond_reach(reason: str) -> InputError:
-    return InputError(f"the exact solver takes only undamped, isotropic rotors, and {reason}; use the method fem")
+    return InputError(f"exact and myklestad take only undamped, isotropic rotors, and {reason}; use the method fem")

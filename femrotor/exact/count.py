@@ -9,41 +9,53 @@ import numpy as np
 
 from femrotor.exact.chain import Chain
 from femrotor.exact.fields import fields_at
+from femrotor.exact.line import Whirl
+from femrotor.exact.runs import runs_of
+from femrotor.exact.wheels import wheel_of
 
 _MOST_MATRICES = 200_000
 
 
-def count_below(chain: Chain, whirl: np.ndarray, spin: np.ndarray) -> np.ndarray:
-    """For each trial, the number of negative eigenvalues of the dynamic stiffness."""
-    batches = min(len(whirl), 1 + len(whirl) * len(chain.positions) // _MOST_MATRICES)
+def count_below(chain: Chain, line: Whirl, frequencies: np.ndarray, frozen: np.ndarray | None = None) -> np.ndarray:
+    """For each trial frequency, the number of negative eigenvalues of the dynamic stiffness. See Wheel for `frozen`."""
+    frozen, trials = frequencies if frozen is None else frozen, len(frequencies)
+    batches = min(trials, 1 + trials * len(chain.positions) // _MOST_MATRICES)
     if batches > 1:
-        parts = zip(np.array_split(whirl, batches), np.array_split(spin, batches), strict=True)
-        return np.concatenate([count_below(chain, *part) for part in parts])
+        parts = zip(np.array_split(frequencies, batches), np.array_split(frozen, batches), strict=True)
+        return np.concatenate([count_below(chain, line, *part) for part in parts])
 
-    fields = fields_at(chain, whirl, spin)
-    transfers = fields.piece_transfers()
-    states = np.tile(np.eye(4, 2), (len(whirl), 1, 1))
-    count, upright = np.zeros(len(whirl), dtype=int), np.ones(len(whirl), dtype=bool)  # upright: det U > 0
-    for station in range(len(chain.positions)):
-        if chain.held[station].all():  # only the two reactions go on from a clamp
-            states[:], upright[:] = np.eye(4, 2, -2), True
-        else:
-            for which, (spring, held) in enumerate(zip(fields.springs[station], chain.held[station], strict=True)):
-                firm = (abs(spring) > 100) | bool(held or chain.stiffness[station, which])
-                states[:, 2 + which] += (spring * ~firm)[:, None] * states[:, which]
-                if firm.any():
-                    states[firm] = _past_restraint(states[firm], which, spring[firm], held)
-        can_be_two = not chain.held[station].any()
-        if station == len(transfers):  # the last pivot is the stiffness of the whole shaft at its end
-            return count + _negative_pivots(states[:, :2], states[:, 2:], upright, can_be_two, np.eye(2))[0]
-        T = transfers[station]
+    fields, count = fields_at(chain, *line.at(frequencies)), np.zeros(trials, dtype=int)
+    plain = ~(chain.held | (chain.stiffness != 0)).any(axis=1)
+    for station, plate in chain.plates:
+        stiffness, poles = wheel_of(plate, line).stiffness(frequencies, frozen)
+        fields.springs[station, 1] += stiffness / fields.moment_unit
+        count += poles
+
+    states, upright = np.tile(np.eye(4, 2), (trials, 1, 1)), np.ones(trials, dtype=bool)  # upright: det U > 0
+    for station, T, repeats in runs_of(chain, fields, plain):
+        can_be_two = _pass_station(chain, station, fields.springs[station], states, upright)
         adjugate = T[:, [[1, 0], [1, 0]], [[3, 3], [2, 2]]] * [[1, -1], [-1, 1]]  # T12^-1 times its positive det
-        for _ in range(fields.pieces[station]):
+        for _ in range(repeats):
             after = T @ states
             negatives, upright = _negative_pivots(states[:, :2], after[:, :2], upright, can_be_two, adjugate)
             count += negatives
             states, can_be_two = _orthonormal(after), True
-    raise AssertionError("a chain ends in a station")
+    # The last pivot is the stiffness of the whole shaft at its end.
+    can_be_two = _pass_station(chain, -1, fields.springs[-1], states, upright)
+    return count + _negative_pivots(states[:, :2], states[:, 2:], upright, can_be_two, np.eye(2))[0]
+
+
+def _pass_station(chain: Chain, station: int, springs: np.ndarray, states: np.ndarray, upright: np.ndarray) -> bool:
+    """Move the states past a station, in place. True if its pivot has both its unknowns."""
+    if chain.held[station].all():  # only the two reactions go on from a clamp
+        states[:], upright[:] = np.eye(4, 2, -2), True
+        return False
+    for which, (spring, held) in enumerate(zip(springs, chain.held[station], strict=True)):
+        firm = (abs(spring) > 100) | bool(held or chain.stiffness[station, which])
+        states[:, 2 + which] += (spring * ~firm)[:, None] * states[:, which]
+        if firm.any():
+            states[firm] = _past_restraint(states[firm], which, spring[firm], held)
+    return not chain.held[station].any()
 
 
 def _negative_pivots(

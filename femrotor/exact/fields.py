@@ -30,6 +30,7 @@ class Fields:
     piece_length: np.ndarray  # (fields,)
     springs: np.ndarray  # (stations, 2, trials) the dynamic stiffness at each station
     length_unit: np.ndarray  # (trials,) the scaled deflection is w over this
+    moment_unit: np.ndarray  # (trials,) and the scaled moment M over this
 
     def piece_transfers(self) -> np.ndarray:
         return exponential(self.slopes * self.piece_length[:, None, None, None])
@@ -60,7 +61,7 @@ def fields_at(chain: Chain, whirl: np.ndarray, spin: np.ndarray) -> Fields:
     # A disk is a mass, and a tilt inertia Jd - Jp W / f.
     stiffness, inertia, polar = (part[..., None] for part in (chain.stiffness, chain.inertia, chain.polar_inertia))
     springs = (stiffness - whirl * (inertia * whirl - polar * spin)) * np.array([length / force, 1 / moment])
-    return Fields(A, pieces, lengths / pieces, springs, length)
+    return Fields(A, pieces, lengths / pieces, springs, length, moment)
 
 
 def exponential(A: np.ndarray) -> np.ndarray:
@@ -72,8 +73,9 @@ def exponential(A: np.ndarray) -> np.ndarray:
     p = lateral + rotary
     q = A[..., 0, 1] * A[..., 1, 3] * A[..., 3, 2] * A[..., 2, 0] - lateral * rotary
     sums = np.zeros((4, *p.shape))
+    terms = _SERIES_TERMS if p.any() or q.any() else 4  # without mass the series ends
     one, square = np.ones(p.shape), np.zeros(p.shape)  # A^n / n! = one + square A^2, for even n
-    for n in range(0, _SERIES_TERMS, 2):
+    for n in range(0, terms, 2):
         sums += one, one / (n + 1), square, square / (n + 1)
         one, square = q * square / ((n + 1) * (n + 2)), (one + p * square) / ((n + 1) * (n + 2))
     c0, c1, c2, c3 = sums[..., None, None]

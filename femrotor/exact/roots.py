@@ -1,41 +1,42 @@
 """Finds the k-th root by narrowing the interval in which the count passes k, so none is missed however close."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from femrotor.errors import InputError, SolverError
 from femrotor.exact.chain import Chain
 from femrotor.exact.count import count_below
+from femrotor.exact.line import Whirl
+from femrotor.exact.wheels import wheel_of
 
-
-@dataclass(frozen=True)
-class Whirl:
-    """A line through the Campbell diagram: whirl `direction` * f at spin `speed` + `speed_per_frequency` * f."""
-
-    direction: int  # 1 is forward, -1 backward
-    speed: float = 0.0
-    speed_per_frequency: float = 0.0
-
-    def at(self, frequencies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self.direction * frequencies, self.speed + self.speed_per_frequency * frequencies
+_MOST_INTERVALS = 20_000
 
 
 def lowest_frequencies(chain: Chain, speed: float, count: int) -> np.ndarray:
     """All the signed whirl frequencies up to a bound that takes in `count` of them, if there are so many."""
     _check_stable(chain)
     lines = [Whirl(-1, speed), Whirl(1, speed)]
-    zeros = [_zero_roots(chain, line) for line in lines]
-    count = int(min(count, sum(_all_roots(chain, line) for line in lines) - sum(zeros)))
+    zeros, contrary = sum(_zero_roots(chain, line) for line in lines), _contrary_wheels(chain, lines[1])
+    count = int(min(count, sum(_all_roots(chain, line) for line in lines) - zeros - 2 * contrary))
     EI, _, line_mass, _ = chain.beams
     lengths, total = np.diff(chain.positions), chain.positions[-1]
     inertia = (line_mass @ lengths + chain.inertia[:, 0].sum()) * total**2 + chain.inertia[:, 1].sum()
     top = 1 / np.sqrt(inertia * (lengths @ (1 / EI))) if inertia else 1.0
-    while sum(_count(chain, line, top) for line in lines) - sum(zeros) < count:
+    top = min([top, *(np.sqrt(plate.bending[0] / plate.mass) for _, plate in chain.plates)])
+    top = max(top, 4 * speed * bool(contrary))  # no root above this can lower the count
+    while sum(_count(chain, line, top) for line in lines) - zeros < count:
         top *= 1.5
         if top > 1e40:
             raise SolverError("the exact solver could not bracket the modes; check the model's values")
-    return np.concatenate([line.direction * _roots_below(chain, line, top * (1 + 1e-9)) for line in lines])
+    backward, forward = (_roots_below(chain, line, top * (1 + 1e-9)) for line in lines)
+    if (
+        contrary
+        and len(forward) != _count(chain, lines[1], top * (1 + 1e-9)) - _zero_roots(chain, lines[1]) + 2 * contrary
+    ):
+        raise InputError(
+            f"at {speed:g} rad/s the wu-flowers model has roots that grow or decay, "
+            "and the exact solver finds only steady whirl; use the method fem, or the flexibility 'plate'"
+        )
+    return np.concatenate([-backward, forward])
 
 
 def critical_frequencies(chain: Chain, order: float, top_speed: float) -> np.ndarray:
@@ -46,23 +47,49 @@ def critical_frequencies(chain: Chain, order: float, top_speed: float) -> np.nda
 
 
 def _count(chain: Chain, line: Whirl, frequency: float) -> int:
-    return int(count_below(chain, *line.at(np.array([frequency])))[0])
+    return int(count_below(chain, line, np.array([frequency]))[0])
+
+
+def _contrary_wheels(chain: Chain, line: Whirl) -> int:
+    return sum(wheel_of(plate, line).contrary for _, plate in chain.plates)
 
 
 def _roots_below(chain: Chain, line: Whirl, top: float) -> np.ndarray:
+    if _contrary_wheels(chain, line):
+        return _roots_of_a_count_that_may_fall(chain, line, top)
     numbers = np.arange(_zero_roots(chain, line), _count(chain, line, top))
     low, high = np.zeros(len(numbers)), np.full(len(numbers), top)
-    # A trial costs little more than its share of the loop over pieces, so few roots get many trials a pass.
-    cuts = np.linspace(0, 1, 2 + np.clip(128 // max(len(numbers), 1), 3, 31))
+    # On a short chain a trial costs little beside the loop over its pieces, so few roots get many trials a pass.
+    trials = min(128, 4000 // len(chain.positions))
+    cuts = np.linspace(0, 1, 2 + np.clip(trials // max(len(numbers), 1), 1, 31))
     while len(open_ := np.flatnonzero(high - low > 2e-15 * high)):
         grid = low[open_, None] + (high - low)[open_, None] * cuts
-        counts = count_below(chain, *line.at(grid[:, 1:-1].ravel())).reshape(len(open_), -1)
+        counts = count_below(chain, line, grid[:, 1:-1].ravel()).reshape(len(open_), -1)
         below = (counts <= numbers[open_, None]).cumprod(axis=1).sum(axis=1)
         rows = np.arange(len(open_))
         low[open_], high[open_] = grid[rows, below], grid[rows, below + 1]
         if high.min() < 1e-40 * top:
             raise SolverError("the exact solver cannot tell a root from zero; check the model's values")
     return (low + high) / 2
+
+
+def _roots_of_a_count_that_may_fall(chain: Chain, line: Whirl, top: float) -> np.ndarray:
+    """The count rises with the frequency and falls with the frozen one. So an interval's ends bound it in between."""
+    edges = np.geomspace(1e-7 * top, top, 60)
+    low, high = edges[:-1], edges[1:]
+    for _ in range(14):
+        if len(low) > _MOST_INTERVALS:
+            raise SolverError("two roots of the wu-flowers model are too close to tell apart; use the method fem")
+        grid = np.linspace(low, high, 9, axis=1)
+        low, high = grid[:, :-1].ravel(), grid[:, 1:].ravel()
+        possible = count_below(chain, line, low, high) != count_below(chain, line, high, low)
+        low, high = low[possible], high[possible]
+        if not len(low):
+            return low
+    # Neighbouring intervals belong to one root, in which round-off may flicker.
+    first = np.diff(low, prepend=0) > 1e-11 * low
+    low, high = low[first], high[np.append(first[1:], True)]
+    return np.repeat((low + high) / 2, abs(count_below(chain, line, high) - count_below(chain, line, low)))
 
 
 def _zero_roots(chain: Chain, line: Whirl) -> int:
@@ -74,15 +101,14 @@ def _zero_roots(chain: Chain, line: Whirl) -> int:
 
 
 def _all_roots(chain: Chain, line: Whirl) -> float:
-    """The count at infinite frequency, which is finite on a massless shaft."""
+    """The number of roots in all, which is finite on a massless shaft."""
     if chain.beams[2].any():
         return np.inf
     gyroscopic = (chain.polar_inertia > 0) & (line.direction * line.speed < 0)
-    return int((((chain.inertia > 0) | gyroscopic) & ~chain.held).sum())
+    in_plates = sum(len(plate.bending) for _, plate in chain.plates)
+    return int((((chain.inertia > 0) | gyroscopic) & ~chain.held).sum()) + in_plates
 
 
 def _check_stable(chain: Chain) -> None:
     if (chain.stiffness < 0).any() and _count(chain, Whirl(1), 0.0):
-        raise InputError(
-            "a negative stiffness makes the rotor statically unstable, which only the method fem can solve"
-        )
+        raise InputError("a negative stiffness makes the rotor statically unstable; use the method fem")

@@ -10,9 +10,11 @@ import numpy as np
 
 from femrotor.analyses.campbell import CampbellResult
 from femrotor.analyses.critical import CriticalSpeedResult
+from femrotor.analyses.floquet import FloquetResult
 from femrotor.analyses.info import InfoResult
 from femrotor.analyses.modal import ModalResult
 from femrotor.analyses.result import Result, plain
+from femrotor.analyses.stability import StabilityResult
 from femrotor.errors import InputError, brief, located
 from femrotor.io.files import reading
 from femrotor.io.model_file import model_text, parse_model
@@ -20,7 +22,10 @@ from femrotor.model import Rotor
 from femrotor.version import __version__
 
 FORMAT, FORMAT_VERSION = "femrotor", 1
-_KINDS = {kind.kind: kind for kind in (ModalResult, CriticalSpeedResult, CampbellResult, InfoResult)}
+_KINDS = {
+    kind.kind: kind
+    for kind in (ModalResult, CriticalSpeedResult, CampbellResult, InfoResult, StabilityResult, FloquetResult)
+}
 _MOST_COMPRESSION = 1000
 
 
@@ -84,10 +89,10 @@ def _read(group: h5py.Group, rotor: Rotor) -> Result:
         raise InputError(f"the analysis {brief(analysis)} is unknown to this femrotor; a newer one may read it")
     values: dict[str, Any] = {}
     for entry in _own_fields(_KINDS[analysis]):
-        if "unit" not in entry.metadata:
-            values[entry.name] = _read(group[entry.name], rotor)
-        elif entry.name not in group and type(None) in getattr(entry.type, "__args__", ()):
+        if entry.name not in group and type(None) in getattr(entry.type, "__args__", ()):
             values[entry.name] = None
+        elif "unit" not in entry.metadata:
+            values[entry.name] = _read(group[entry.name], rotor)
         else:
             values[entry.name] = _value(group, entry.name)
     settings = plain(dict(group["settings"].attrs))

@@ -1,10 +1,11 @@
 """Dataclass fields that take a value with a unit, keep it in SI and check its range."""
 
 from dataclasses import MISSING, field, fields
+from functools import partial
 from typing import Any, Literal
 
 from femrotor.errors import InputError, brief, located
-from femrotor.units import Kind, to_si
+from femrotor.units import NUMBER, Kind, to_si
 
 Sign = Literal["any", "positive", "zero or positive"]
 
@@ -14,6 +15,11 @@ SMALLEST, LARGEST = 1e-30, 1e30
 
 def quantity(kind: Kind, sign: Sign = "any", default: Any = MISSING) -> Any:
     return field(default=default, metadata={"kind": kind, "sign": sign})
+
+
+def quantities(kind: Kind, sign: Sign) -> Any:
+    """An optional field for one value, a list, or a column such as {"unit": "mm", "values": [1, 2]}."""
+    return field(default=None, metadata={"kind": kind, "sign": sign, "several": True})
 
 
 def checked(name: str, value: object, kind: Kind, sign: Sign = "any") -> float:
@@ -32,8 +38,32 @@ def settle(part: Any) -> None:
     for entry in fields(part):
         value = getattr(part, entry.name)
         if "kind" in entry.metadata and not (value is None and entry.default is None):
-            object.__setattr__(part, entry.name, checked(entry.name, value, **entry.metadata))
+            check = partial(checked, entry.name, kind=entry.metadata["kind"], sign=entry.metadata["sign"])
+            several = _listed(entry.name, value) if "several" in entry.metadata else None
+            object.__setattr__(part, entry.name, check(value) if several is None else tuple(map(check, several)))
     require("name", getattr(part, "name", ""), str, "text")
+
+
+def _listed(name: str, value: Any) -> list[Any] | None:
+    if isinstance(value, dict):
+        if set(value) != {"unit", "values"} or not isinstance(value["values"], list | tuple):
+            raise InputError(f'{name}: write a column as {{ unit = "mm", values = [1, 2] }}')
+        value = [f"{checked(name, number, NUMBER)!r} {value['unit']}" for number in value["values"]]
+    if not (isinstance(value, list | tuple) or getattr(value, "ndim", 0)):
+        return None
+    if len(value) < 2:
+        raise InputError(f"{name}: a list needs at least two values")
+    return list(value)
+
+
+def check_pair(part: object, *names: str) -> None:
+    for name in names:
+        if isinstance(value := getattr(part, name), tuple) and len(value) != 2:
+            raise InputError(f"{name}: give one value, or two for the axes x' and y'; not {len(value)}")
+
+
+def pair_of(value: float | tuple[float, ...] | None) -> tuple[float, float]:
+    return (value[0], value[1]) if isinstance(value, tuple) else (value or 0.0, value or 0.0)
 
 
 def require(name: str, value: object, kind: type, words: str) -> None:

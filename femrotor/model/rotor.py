@@ -8,7 +8,7 @@ import numpy as np
 from femrotor.errors import InputError, brief, located, one_of
 from femrotor.model.bearing import Bearing, Support
 from femrotor.model.custom import CustomPart, check_custom_part, positions_of, record_of
-from femrotor.model.disk import Disk
+from femrotor.model.disk import Disk, inertia_difference
 from femrotor.model.fields import require, settle
 from femrotor.model.section import THEORIES, Section, beam_of
 
@@ -52,6 +52,8 @@ class Rotor:
         for label, section in labelled(self, "sections"):
             if section.length <= 2 * slack:
                 raise InputError(f"{label}: length: {section.length:g} m is lost beside the shaft's {length:g} m")
+            with located(label):
+                beam_of(section, self.theory, 0)  # which only now knows its theory
         for label, part in labelled(self, "disks", "bearings", "supports", "custom_parts"):
             with located(label):
                 if not isinstance(part, Disk | Bearing | Support):
@@ -92,10 +94,26 @@ def nearest(ascending: np.ndarray, positions: np.ndarray | float) -> np.ndarray:
     return right - (positions - ascending[right - 1] < ascending[right] - positions)
 
 
-def beams_between(rotor: Rotor, positions: np.ndarray) -> np.ndarray:
+def beams_between(rotor: Rotor, positions: np.ndarray, plane: int = 0) -> np.ndarray:
     """The four coefficients of `Beam`, as rows, on each interval between positions that include every section's end."""
-    table = np.array([beam_of(section, rotor.theory) for section in rotor.sections])
-    return table[np.searchsorted(section_ends(rotor), (positions[:-1] + positions[1:]) / 2) - 1].T
+    table = np.array([beam_of(section, rotor.theory, plane) for section in rotor.sections])
+    return table[_sections_between(rotor, positions)].T
+
+
+def angles_between(rotor: Rotor, positions: np.ndarray) -> np.ndarray:
+    return np.array([section.angle for section in rotor.sections])[_sections_between(rotor, positions)]
+
+
+def _sections_between(rotor: Rotor, positions: np.ndarray) -> np.ndarray:
+    return np.searchsorted(section_ends(rotor), (positions[:-1] + positions[1:]) / 2) - 1
+
+
+def first_not_round(rotor: Rotor) -> str | None:
+    """The label of the first part whose stiffness or inertia depends on the direction."""
+    for label, section in labelled(rotor, "sections"):
+        if beam_of(section, rotor.theory, 0) != beam_of(section, rotor.theory, 1):
+            return label
+    return next((label for label, disk in labelled(rotor, "disks") if inertia_difference(disk)), None)
 
 
 def recorded(rotor: Rotor) -> Rotor:

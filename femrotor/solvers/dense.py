@@ -42,7 +42,7 @@ class Projection:
         if not (C.any() or self.mass.any()):
             return np.zeros(0, dtype=complex), np.zeros((len(K), 0))
         lower = self.stiffness_factor(K)
-        if lower is not None and not self.rigid:
+        if lower is not None and not (self.rigid or self.pencil.rotating):
             values, coordinates = self._hermitian_roots(lower, C, vectors)
         else:
             values, coordinates = self._general_roots(K, C, speed, vectors)
@@ -101,11 +101,12 @@ class Projection:
         A[:m, :z], A[:m, z:m], A[m:, :z], A[m:, m:] = C[:, :z], K[:, z:], right[:, :z], -np.eye(r)
         E[:m, z:m], E[:m, m:], E[m:, z:m] = C[:, z:], left, right[:, z:]
         A[:, :z] *= self.shift
-        origin = self.shift if z else 0.0
+        origin = max(self.shift, speed) if self.pencil.rotating else self.shift if z else 0.0
         operator = -np.linalg.solve(A + origin * E, E)
         inverses, states = np.linalg.eig(operator) if vectors else (np.linalg.eigvals(operator), operator[:0])
         finite = abs(inverses) > 1e-13 * abs(inverses).max()
         values, coordinates = origin + 1 / inverses[finite].astype(complex), states[:m, finite].astype(complex)
+        values.real[abs(values.real) < 1e-13 * abs(values)] = 0
         if z:
             values[abs(values) < 1e-10 * self.shift + 1e-12 * speed] = 0
             coordinates[:z] *= self.shift / np.where(values, values, 1)

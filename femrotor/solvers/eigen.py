@@ -67,6 +67,17 @@ def lowest_roots(space: Subspace, speed: float, count: int, top_speed: float = 0
     return converged(space, candidates, max(speed, top_speed), headroom=1.2 if top_speed else 1.0)
 
 
+def roots_within(space: Subspace, speed: float, radius: float, top_speed: float) -> Roots:
+    """All roots with |s| up to the radius."""
+
+    def candidates() -> Candidates:
+        values, coordinates = distinct_roots(space.projection, speed)
+        return Candidates(values, np.full(len(values), speed), coordinates, abs(values) / radius, radius)
+
+    space.cover(radius, top_speed)
+    return converged(space, candidates, top_speed)
+
+
 def converged(space: Subspace, candidates: Callable[[], Candidates], top_speed: float, headroom: float = 1.0) -> Roots:
     """Enrich the basis until the candidates in range pass their residual check and nothing hides outside it."""
     for _ in range(_MOST_ROUNDS):
@@ -94,11 +105,11 @@ def converged(space: Subspace, candidates: Callable[[], Candidates], top_speed: 
     )
 
 
-def diverges(projection: Projection, speed: float) -> bool:
-    """Whether the stiffness pushes the rotor away along some shape, however fast that root is."""
-    if not any(term.s_power == 0 for term in projection.pencil.terms[1:]):
+def diverges(projection: Projection) -> bool:
+    """Whether the stiffness pushes the rotor away along some shape at rest, however fast that root is."""
+    if not any(term.s_power == term.speed_power == 0 for term in projection.pencil.terms[1:]):
         return False
-    values = np.linalg.eigvals(projection.coefficient(0, speed))
+    values = np.linalg.eigvals(projection.coefficient(0, 0.0))
     return bool(((values.real < -1e-12) & ~oscillating(values)).any())
 
 

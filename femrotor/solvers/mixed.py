@@ -35,9 +35,13 @@ class MixedSolver:
 
         # Scaled by all the compliances in series, none exceeds B, so the pivoting never rebuilds K.
         stiffness = 1 / (compliance[acting].sum() or compliance.sum())
-        inertia = abs(pencil.mass.diagonal()[:n]) @ scale**2
+        masses = abs(pencil.mass.diagonal()[:n])
+        inertia = masses @ (scale * ~pencil.loose) ** 2 or masses @ scale**2
         self.shift = float(np.sqrt(stiffness / inertia)) if inertia else 1.0  # about the lowest bending frequency
+        # Any positive mass will do. Without its coupling, most loose unknowns stand alone and widen no band.
         nodal_mass = pencil.mass[:n, :n]
+        of_row = np.repeat(np.arange(n), np.diff(nodal_mass.indptr))
+        nodal_mass.data[(pencil.loose[of_row] | pencil.loose[nodal_mass.indices]) & (of_row != nodal_mass.indices)] = 0
         nodal_mass.resize(pencil.mass.shape)
         self.energy = pencil.terms[0].matrix + self.shift**2 * nodal_mass
 
@@ -49,8 +53,10 @@ class MixedSolver:
 
         # Each strain goes amid the unknowns that it joins.
         middle = np.bincount(B_rows, B.indices, B.shape[0]) / np.maximum(np.diff(B.indptr), 1)
-        self._place = np.empty(n + B.shape[0], dtype=np.intp)
-        self._place[np.argsort(np.concatenate([np.arange(n), middle]), kind="stable")] = np.arange(len(self._place))
+        joined = np.bincount(np.append(rows[rows != columns], B.indices), minlength=n) > 0
+        order = np.argsort(np.concatenate([np.where(joined, np.arange(n), n), middle]), kind="stable")
+        self._place = np.empty(len(order), dtype=np.intp)
+        self._place[order] = np.arange(len(order))
         self._solve = _factorised(
             np.concatenate([springs, B_scaled, B_scaled, -stiffness * compliance]),
             self._place[np.concatenate([rows, n + B_rows, B.indices, strains])],

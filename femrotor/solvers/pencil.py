@@ -40,6 +40,8 @@ class Pencil:
     free_motions: np.ndarray  # (n, motions); with the loose unknowns, they span all that may happen without strain
     loose: np.ndarray  # (n,) bool
     isotropic: bool  # complex coordinates: the sign of Im s is the whirl, and roots do not come in conjugate pairs
+    rotating: bool  # in the frame that turns with the shaft, where spin softens and roots pass through zero
+    periodic: tuple[tuple[Term, ...], ...]  # further terms in pairs, to be multiplied by cos 2Wt and sin 2Wt
 
     @property
     def size(self) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from femrotor.errors import InputError, SolverError
 from femrotor.solvers.dense import Projection, real_if_possible, triangular_inverse
 from femrotor.solvers.mixed import MECHANISM, MixedSolver
-from femrotor.solvers.pencil import Pencil
+from femrotor.solvers.pencil import Pencil, Term
 from femrotor.solvers.rigid import unstrained_motions
 
 # Outside the basis, all other terms together must stay below this share of the energy P.
@@ -64,6 +64,16 @@ class Subspace:
             fresh, newest = not newest.size, self.extend(self._normalised(images), 0.0)
             if fresh and not newest.size:
                 return
+
+    def add_responses(self, terms: list[Term]) -> None:
+        """Add the static response to a force on each unknown that these terms act on, and what its inertia excites."""
+        newest = self._add_static(self.pencil.touched_by(terms))
+        for _ in range(3):
+            newest = (
+                self.extend(self._normalised(self._respond(self.pencil.mass @ newest)[0]), 0.0)
+                if newest.size
+                else newest
+            )
 
     def covers(self, radius: float, speed: float) -> bool:
         return self.complete or (radius <= self._covered[0] and speed <= self._covered[1])
@@ -191,12 +201,17 @@ class Subspace:
 
     def _span_everything(self) -> None:
         """Add the response to a force on every unknown with inertia, damping or the like: an exact condensation."""
-        loads = np.zeros((self._rows.shape[1], len(self._loaded)))
-        loads[self._loaded, np.arange(len(self._loaded))] = 1
+        self._add_static(self._loaded)
+        self.complete = True
+
+    def _add_static(self, unknowns: np.ndarray) -> np.ndarray:
+        """Add the response to a force on each of these unknowns. Returns the new vectors."""
+        before, loads = len(self), np.zeros((self._rows.shape[1], len(unknowns)))
+        loads[unknowns, np.arange(len(unknowns))] = 1
         norms = self._norms(self._solver.solve(loads))
         while self.extend(self._respond(loads / norms)[0], 1e-13).size:
             pass
-        self.complete = True
+        return self.vectors[:, before:]
 
 
 def _as_real(array: np.ndarray) -> np.ndarray:

@@ -1,0 +1,154 @@
+"""At which speeds is the rotor unstable, and how fast does the motion grow there?"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from femrotor import exact
+from femrotor.analyses.columns import SolvedResult, method_words, range_words
+from femrotor.analyses.exact_method import AsymmetricExactMethod
+from femrotor.analyses.fem_method import FemMethod
+from femrotor.analyses.meshing import Method, solve
+from femrotor.analyses.modal import modal_change
+from femrotor.analyses.modeset import ModeSet
+from femrotor.analyses.request import MOST_MODES, count_within, range_of, request_for
+from femrotor.analyses.result import announced, measured, rows_of
+from femrotor.analyses.waves import frequency_of_mode, modes_below
+from femrotor.errors import InputError
+from femrotor.model import Rotor
+from femrotor.model.rotor import labelled
+from femrotor.solvers.instability import Band
+from femrotor.solvers.stability import Findings, unstable_ranges
+from femrotor.solvers.threads import single_threaded
+from femrotor.tables import Table, figures, fixed, numbered
+from femrotor.units import RPM
+
+_ROWS = ("start_rad_s", "end_rad_s", "start_rpm", "end_rpm", "growth_rate_per_s", "peak_speed_rad_s", "frequency_rad_s")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StabilityResult(SolvedResult):
+    """The unstable ranges, each with its fastest growth Re s, and the speed and frequency at which that occurs."""
+
+    kind = "stability"
+    start_rad_s: np.ndarray = measured("rad/s")
+    end_rad_s: np.ndarray = measured("rad/s")
+    start_rpm: np.ndarray = measured("rpm")
+    end_rpm: np.ndarray = measured("rpm")
+    growth_rate_per_s: np.ndarray = measured("1/s")
+    peak_speed_rad_s: np.ndarray = measured("rad/s")
+    frequency_rad_s: np.ndarray = measured("rad/s")
+    speeds_rad_s: np.ndarray = measured("rad/s")  # all that the search solved
+    largest_growth_per_s: np.ndarray = measured("1/s")  # at each of those
+    highest_frequency_rad_s: float = measured("rad/s")  # of the modes that were watched
+    periodic: bool = measured("")
+
+    def _title(self) -> str:
+        return f"stability {range_words(self.settings)}"
+
+    def _body(self) -> list[Table | str]:
+        notes = [method_words(self)]
+        if self.periodic:
+            notes.append(
+                "The coefficients are periodic, so a frequency is known only up to multiples of twice the spin."
+            )
+        if np.isfinite(self.highest_frequency_rad_s):
+            notes.append(f"Modes up to {self.highest_frequency_rad_s:.4g} rad/s were watched.")
+        if not len(self.start_rad_s):
+            return ["No speed in this range is unstable.", "\n".join(notes)]
+        if self.end_rad_s[-1] == self.settings["max_speed_rad_s"]:
+            notes.insert(0, "The last range goes on beyond the top speed.")
+        columns = {
+            "no.": numbered(len(self.start_rad_s)),
+            "from (rad/s)": fixed(self.start_rad_s, 8),
+            "to (rad/s)": fixed(self.end_rad_s, 8),
+            "from (rpm)": fixed(self.start_rpm),
+            "to (rpm)": fixed(self.end_rpm),
+            "growth rate (1/s)": figures(self.growth_rate_per_s, ".4g"),
+            "frequency (rad/s)": figures(self.frequency_rad_s.round(6), ".5g"),
+        }
+        return [Table("Unstable ranges of speed", columns), "\n".join(notes)]
+
+    def _content(self) -> dict[str, Any]:
+        extent = {"highest_frequency_rad_s": self.highest_frequency_rad_s, "periodic": self.periodic}
+        return super()._content() | {"unstable_ranges": rows_of(self, _ROWS)} | extent
+
+
+@single_threaded
+def stability(
+    rotor: Rotor,
+    max_speed: float | str,
+    *,
+    min_speed: float | str = 0.0,
+    modes: int = 10,
+    elements: int | None = None,
+    degree: int | None = None,
+    tolerance: float | None = None,
+    method: str = "fem",
+) -> StabilityResult:
+    """The ranges of speed in which some motion grows.
+
+    The lowest `modes` modes are watched, and all up to twice the top speed. With periodic coefficients the growth
+    rates are Floquet exponents, and all modes up to six times the top speed are watched.
+    """
+    request = request_for(rotor, method, elements, degree, tolerance)
+    (low, high), count = range_of(min_speed, max_speed), count_within("modes", modes, MOST_MODES[method])
+    size = max(count, modes_below(rotor, 2 * high))
+
+    def at_rest(on: Method) -> ModeSet:
+        return on.lowest(0.0, size)
+
+    def change(found: ModeSet, finer: Method) -> float:
+        return modal_change(found, 0.0, size, finer)
+
+    solved = solve(request, size, frequency_of_mode(rotor, size), at_rest, change)
+    on, periodic = solved.method, False
+    if isinstance(on, FemMethod):
+        radius = max(2 * high, 1.05 * abs(solved.outcome.first(count).values).max(initial=0))
+        found, periodic = unstable_ranges(on.space, low, high, radius), on.periodic
+    else:
+        found = _closed_form(on, low, high)
+    start, end, peak = np.reshape(found.bands, (-1, 3)).T
+    settings = {"min_speed_rad_s": low, "max_speed_rad_s": high, "modes": count}
+    return announced(
+        StabilityResult(
+            **solved.provenance(settings, []),
+            start_rad_s=start,
+            end_rad_s=end,
+            start_rpm=start / RPM,
+            end_rpm=end / RPM,
+            growth_rate_per_s=found.peak_roots.real,
+            peak_speed_rad_s=peak,
+            frequency_rad_s=abs(found.peak_roots.imag),
+            speeds_rad_s=found.speeds,
+            largest_growth_per_s=found.growth,
+            highest_frequency_rad_s=float(found.radius),
+            periodic=periodic,
+        )
+    )
+
+
+def _closed_form(method: Method, low: float, high: float) -> Findings:
+    if isinstance(method, AsymmetricExactMethod):
+        mean, asymmetry = method.mean_frequencies(high), method.asymmetry
+    else:  # round and undamped, so its energy is conserved and positive
+        mean, asymmetry = np.zeros(0), exact.Asymmetry(0.0, 0.0)
+        for label, disk in labelled(method.rotor, "disks"):
+            if disk.flexibility == "wu-flowers":
+                raise InputError(f"only the method fem can tell the stability of the wu-flowers model of {label}")
+
+    merged: list[list[float]] = []
+    for start, end in np.clip(asymmetry.principal_frequencies(mean), low, high):
+        if merged and start <= merged[-1][1]:
+            merged[-1][1] = end
+        elif end > start:
+            merged.append([start, end])
+
+    def growth(speeds: np.ndarray) -> np.ndarray:
+        return asymmetry.growth(mean, speeds[:, None]).max(axis=1, initial=0)
+
+    candidates = [np.clip(asymmetry.fastest_speeds(mean), *band) for band in merged]
+    bands = [Band(*band, speeds[growth(speeds).argmax()]) for band, speeds in zip(merged, candidates, strict=True)]
+    speeds = np.unique(np.concatenate([[low, high], *(np.linspace(*band, 81) for band in merged)]))
+    return Findings(bands, growth(np.array([band.peak_speed for band in bands])) + 0j, speeds, growth(speeds), np.inf)

@@ -1,0 +1,51 @@
+"""What the bending waves of the bare shaft foretell: how many modes there are, and which mesh will be cheapest."""
+
+import math
+
+import numpy as np
+
+from femrotor.mesh import CLASSIC_DEGREE, element_counts
+from femrotor.model import Rotor
+from femrotor.model.rotor import beams_between, section_ends, stations_of
+
+DEGREES = range(CLASSIC_DEGREE, 11)
+
+
+def _waves(rotor: Rotor, frequency: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each section (the last axis), in its softer plane: a bound on the wave number, and the share of shear."""
+    planes = np.stack([beams_between(rotor, section_ends(rotor), plane) for plane in (0, 1)])
+    EI, (_, compliance, line_mass, rotary_inertia) = planes[:, 0].min(axis=0), planes.max(axis=0)
+    f = np.asarray(frequency)[..., None]
+    squares = f * np.sqrt(line_mass / EI) + f**2 * (line_mass * compliance + rotary_inertia / planes[:, 0].max(axis=0))
+    return np.sqrt(squares), 1 - 1 / (1 + EI * compliance * squares)
+
+
+def modes_below(rotor: Rotor, frequency: float) -> int:
+    """About how many: one each way for each half wave along the shaft."""
+    return 2 * math.ceil(_waves(rotor, frequency)[0] @ np.diff(section_ends(rotor)) / np.pi) + 2
+
+
+def frequency_of_mode(rotor: Rotor, number: int) -> float:
+    frequencies = np.geomspace(1e-4, 1e10, 200)
+    half_waves = _waves(rotor, frequencies)[0] @ np.diff(section_ends(rotor)) / np.pi
+    return float(np.interp(number / 2 + 0.5, half_waves, frequencies)) if half_waves.any() else 0.0
+
+
+def cheapest_mesh(rotor: Rotor, frequency: float, error: float, degrees: range) -> tuple[int, int]:
+    """The elements and degree with the fewest unknowns whose foretold error at this frequency is small enough.
+
+    Degree P fits the curvature by n = P - 1 Legendre terms, which leaves  (n! / (2n)!)^2 (k h)^2n / (4n + 2)  in the
+    frequency. The classic element's constant shear strain adds (k h)^2 / 24 of the share of shear.
+    """
+    (k, shear), stretches = _waves(rotor, frequency), np.diff(stations_of(rotor))
+    options = []
+    for degree in degrees:
+        n = degree - 1
+        constant = (math.factorial(n) / math.factorial(2 * n)) ** 2 / (4 * n + 2)
+        per_metre = k * (constant / error) ** (1 / (2 * n))
+        interior = 2 * degree - 3 if shear.any() else degree - 3
+        if degree == CLASSIC_DEGREE:
+            per_metre, interior = np.maximum(per_metre, k * np.sqrt(shear / (24 * error))), 0
+        elements = max(math.ceil(per_metre.max() * rotor.length), 1)
+        options.append((int(element_counts(stretches, elements).sum()) * (4 + interior), elements, degree))
+    return min(options)[1:]

@@ -1,0 +1,119 @@
+"""The unstable ranges of speed of a pencil, by its roots or, with periodic terms, by its Floquet multipliers."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from femrotor.errors import SolverError
+from femrotor.solvers.dense import Projection
+from femrotor.solvers.eigen import oscillating, roots_within
+from femrotor.solvers.floquet import PeriodicSystem
+from femrotor.solvers.instability import Band, InstabilitySearch, Spectrum
+from femrotor.solvers.subspace import Subspace
+
+HIGHEST_ORDER = 6  # parametric resonances are sought among modes up to this many times the speed
+_ROUND_OFF, _FLOQUET_ROUND_OFF = 1e-10, 1e-7
+_STEPS = 24
+
+
+class Findings(NamedTuple):
+    bands: list[Band]
+    peak_roots: np.ndarray  # the fastest root of each band
+    speeds: np.ndarray  # all that were solved, ascending
+    growth: np.ndarray  # the largest real part at each
+    radius: float  # the largest |s| that was watched
+
+
+def unstable_ranges(space: Subspace, low: float, high: float, radius: float) -> Findings:
+    if space.pencil.periodic:
+        return _by_multipliers(space, low, high)
+    for _ in range(8):
+        for speed in (high, low, (low + high) / 2):
+            roots_within(space, speed, radius, high)
+        if (beyond := _growing_beyond(space.projection, radius, low, high)) is not None:
+            radius = 1.2 * beyond
+            continue
+        projection = space.projection
+        search = InstabilitySearch(partial(_spectrum, projection, radius=radius), 1e-9, logarithms=False)
+        edges = _divergence_edges(projection, low, high)
+        bands = search.bands(np.union1d(np.linspace(low, high, _STEPS + 1), (edges[:-1] + edges[1:]) / 2))
+        for band in bands:
+            roots_within(space, band.peak_speed, radius, high)  # confirms it, or enriches the basis
+        if space.projection is projection:
+            return _findings(search, bands, np.ones_like, radius)
+    raise SolverError("ever higher modes seem unstable; check the signs of the bearings' coefficients")
+
+
+def _spectrum(projection: Projection, speed: float, radius: float) -> Spectrum:
+    values = projection.roots(speed, vectors=False)[0]
+    values = values[(values != 0) & (abs(values) <= radius)]
+    safe = not projection.pencil.rotating and projection.stiffness_factor(projection.coefficient(0, speed)) is not None
+    return Spectrum(values, _ROUND_OFF * np.maximum(abs(values), speed), np.full(len(values), not safe))
+
+
+def _growing_beyond(projection: Projection, radius: float, low: float, high: float) -> float | None:
+    """The size of a growing root just outside the radius, at a speed where none inside grows."""
+    for speed in np.linspace(low, high, 5):
+        values, floors, _ = _spectrum(projection, speed, 30 * radius)
+        growing = abs(values[values.real > 1e3 * floors])
+        if len(growing) and growing.min() > radius:
+            return float(growing.min())
+    return None
+
+
+def _divergence_edges(projection: Projection, low: float, high: float) -> np.ndarray:
+    """The speeds at which the stiffness K + W H + W^2 S is singular, which are eigenvalues themselves."""
+    if not projection.pencil.rotating:
+        return np.zeros(0)
+    K, plus, minus = (projection.coefficient(0, speed) for speed in (0.0, high, -high))
+    H, S, one = (plus - minus) / 2, (plus + minus) / 2 - K, np.eye(len(K))
+    inverses = linalg.eigvals(np.block([[-np.linalg.solve(K, H), -np.linalg.solve(K, S)], [one, 0 * one]]))
+    speeds = np.sort(high / inverses.real[~oscillating(inverses) & (inverses.real > 0.5)])
+    return np.clip(speeds, low, high)
+
+
+def _by_multipliers(space: Subspace, low: float, high: float) -> Findings:
+    radius = HIGHEST_ORDER * high
+    system = PeriodicSystem(space, radius, high, 1e-3)
+    lowest = system.frequencies[0]
+
+    def spectrum(speed: float, of: PeriodicSystem = system) -> Spectrum:
+        multipliers, frequencies = of.multipliers(speed)
+        kept = (abs(multipliers) > 1e-9) & (frequencies <= 1.5 * max(radius, lowest))
+        values = np.log(multipliers[kept])
+        watched = (frequencies[kept] <= HIGHEST_ORDER * speed) & (values.real > -1)
+        return Spectrum(values, np.full(len(values), _FLOQUET_ROUND_OFF), watched)
+
+    # Each step turns a watched multiplier by less than a radian. Below the first, a few speeds catch steady growth.
+    first = min(max(low, 0.8 * lowest / HIGHEST_ORDER), high / 2 + low / 2)
+    grid = np.geomspace(first, high, 3 + int(np.log(high / first) * np.pi * HIGHEST_ORDER * 1.3))
+    grid = np.union1d(grid, np.maximum(first * np.array([0.2, 0.45, 0.7]), low))
+    search = InstabilitySearch(spectrum, 1e-7, logarithms=True)
+    bands = search.bands(grid)
+
+    if bands:
+        finer, worst = (
+            PeriodicSystem(space, 1.5 * radius, high, 1e-4),
+            max(bands, key=lambda band: band.end - band.start),
+        )
+        growth = search.at(worst.peak_speed).excess
+        if abs(spectrum(worst.peak_speed, finer).excess - growth) > 1e-2 * growth + 1e-4:
+            raise SolverError("the Floquet multipliers changed on a larger basis; check the model's values")
+        if bands[0].start == grid[0]:
+            bands[0] = bands[0]._replace(start=low)
+    return _findings(search, bands, lambda speeds: speeds / np.pi, radius)
+
+
+def _findings(
+    search: InstabilitySearch, bands: list[Band], rate: Callable[[np.ndarray], np.ndarray], radius: float
+) -> Findings:
+    def fastest(speed: float) -> complex:
+        values = search.solved[speed].values
+        return values[values.real.argmax()] if len(values) else np.nan
+
+    speeds, peaks = np.array(sorted(search.solved)), np.array([band.peak_speed for band in bands])
+    roots, peak_roots = (np.array([fastest(speed) for speed in some], dtype=complex) for some in (speeds, peaks))
+    return Findings(bands, peak_roots * rate(peaks), speeds, roots.real * rate(speeds), radius)
