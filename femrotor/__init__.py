@@ -1,16 +1,19 @@
 """Finite-element rotor dynamics, checked against the exact solution. The names here are the public interface."""
 
 from femrotor.analyses.campbell import CampbellResult, campbell
+from femrotor.analyses.compare import ComparisonResult, compare
+from femrotor.analyses.converge import ConvergenceResult, converge
 from femrotor.analyses.critical import CriticalSpeedResult, critical_speeds
 from femrotor.analyses.floquet import FloquetResult, floquet
 from femrotor.analyses.info import InfoResult, info
 from femrotor.analyses.matrices import assemble
+from femrotor.analyses.measurement import Measurement
 from femrotor.analyses.modal import ModalResult, modal
 from femrotor.analyses.stability import StabilityResult, stability
 from femrotor.assembly import System
 from femrotor.block import Block, Unknown, lateral
 from femrotor.errors import FemrotorError, InputError, RotorWarning, SolverError
-from femrotor.io import load, load_result, save
+from femrotor.io import load, load_frequencies, load_result, save
 from femrotor.mesh import Mesh
 from femrotor.model import Bearing, Disk, Material, Rotor, Section, Support
 from femrotor.plots import plot
@@ -20,6 +23,8 @@ __all__ = [
     "Bearing",
     "Block",
     "CampbellResult",
+    "ComparisonResult",
+    "ConvergenceResult",
     "CriticalSpeedResult",
     "Disk",
     "FemrotorError",
@@ -27,6 +32,7 @@ __all__ = [
     "InfoResult",
     "InputError",
     "Material",
+    "Measurement",
     "Mesh",
     "ModalResult",
     "Rotor",
@@ -40,11 +46,14 @@ __all__ = [
     "__version__",
     "assemble",
     "campbell",
+    "compare",
+    "converge",
     "critical_speeds",
     "floquet",
     "info",
     "lateral",
     "load",
+    "load_frequencies",
     "load_result",
     "modal",
     "plot",

@@ -46,8 +46,9 @@ class Plate:
 
 
 def plates_of(rotor: Rotor) -> list[tuple[str, Disk, Plate]]:
-    """The flexible disks, each with its label."""
-    return [(label, disk, plate_of(disk)) for label, disk in labelled(rotor, "disks") if disk.flexibility != "rigid"]
+    """The flexible disks from left to right, each with its label."""
+    found = [(label, disk, plate_of(disk)) for label, disk in labelled(rotor, "disks") if disk.flexibility != "rigid"]
+    return sorted(found, key=lambda entry: entry[1].position)
 
 
 def plate_of(disk: Disk) -> Plate:
@@ -63,6 +64,7 @@ def resolved_frequency(disk: Disk, speed: float) -> float:
     return float(finer[[*agreeing, False].index(False)])
 
 
+@lru_cache(maxsize=64)
 def _one_shape(disk: Disk) -> Plate:
     """R = (r / b)^2 on a solid disk: equations 41, 49 and 50 of the paper, with R scaled by the root of 3."""
     assert disk.material

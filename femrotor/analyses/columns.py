@@ -16,6 +16,7 @@ from femrotor.solvers.eigen import oscillating
 from femrotor.tables import figures, fixed
 from femrotor.units import RPM
 
+FRAME_WORDS = "The rotor is not round: frequencies and whirl are those seen in the rotating frame."
 MODE_FIELDS = (
     "frequency_rad_s",
     "frequency_hz",
@@ -140,9 +141,7 @@ def method_words(result: SolvedResult) -> str:
         words = f"{result.element_count} {kind} ({options})"
     if result.estimated_error is not None:
         words += f", chosen for a tolerance of {settings['tolerance']:g}; estimated error {result.estimated_error:.1e}"
-    if result.frame == "rotating":
-        words += ".\nThe rotor is not round: frequencies and whirl are those seen in the rotating frame"
-    return words + "."
+    return f"{words}.\n{FRAME_WORDS}" if result.frame == "rotating" else f"{words}."
 
 
 def range_words(settings: dict[str, Any]) -> str:

@@ -25,7 +25,7 @@ _ROWS = ("modulus", "angle_rad", "growth_rate_per_s", "shape_frequency_rad_s")
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FloquetResult(SolvedResult):
-    """Multipliers over half a turn, seen from the rotor; one of each conjugate pair, by the frequency of their shape."""
+    """Multipliers over half a turn, seen from the rotor: one of each conjugate pair, slowest shape first."""
 
     kind = "floquet"
     speed_rad_s: float = measured("rad/s")

@@ -22,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RotorWarning)  # the result carries them
-            _run(parser().parse_args(argv))
+            options = parser().parse_args(argv)
+            return _run(options) if options.command else _validate(options)
     except FemrotorError as error:
         _tell("error", str(error))
         return 2 if isinstance(error, InputError) else 1
@@ -37,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(options: Namespace) -> None:
+def _run(options: Namespace) -> int:
     output, figure, view = options.output, options.plot, options.view
     for path, suffixes in ((output, RESULT_SUFFIXES), (figure, FIGURE_SUFFIXES)):
         if path:
@@ -53,6 +54,15 @@ def _run(options: Namespace) -> None:
         text = json.dumps(result.to_dict(), indent=2, allow_nan=False) if options.json else as_text(result)
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    return 0
+
+
+def _validate(options: Namespace) -> int:
+    from femrotor.validation import report_document, report_text, run_benchmarks
+
+    outcomes = list(run_benchmarks())
+    print(json.dumps(report_document(outcomes), indent=2) if options.json else report_text(outcomes, options.all))
+    return 0 if all(outcome.holds for outcome in outcomes) else 1
 
 
 def _store(result: Result, output: Path | None, figure: Path | None, view: str | None) -> None:

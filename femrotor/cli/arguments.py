@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from femrotor.analyses.campbell import campbell
+from femrotor.analyses.compare import compare
+from femrotor.analyses.converge import converge
 from femrotor.analyses.critical import critical_speeds
 from femrotor.analyses.floquet import floquet
 from femrotor.analyses.info import info
@@ -42,12 +44,33 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "order": {"type": values.numbers, "help": "whirl = order x spin; one order or a comma list (default 1)"},
     "method": {"choices": METHODS, "help": "how to solve (default fem)"},
     "elements": {"type": values.count, "metavar": "N", "help": "no element is longer than the shaft's length / N"},
+    "measured": {
+        "type": values.frequencies,
+        "metavar": "FILE.csv",
+        "help": "frequencies from a test or another program",
+    },
     "degree": {"type": values.count, "metavar": "P", "help": "of the elements, 3 to 16 (default 3 with --elements)"},
     "tolerance": {
         "type": values.number,
         "metavar": "ERROR",
         "help": f"without --elements, the relative frequency error to mesh for (default {DEFAULT_TOLERANCE:g})",
     },
+}
+# Where a command's option differs from the usual one.
+_CHANGES: dict[tuple[str, str], dict[str, Any]] = {
+    ("converge", "elements"): {
+        "type": values.counts,
+        "metavar": "N,N,N",
+        "help": "the meshes (default four doublings)",
+    },
+    ("converge", "degree"): {"type": values.counts, "help": "one degree, or a comma list to refine by degree instead"},
+    ("converge", "method"): {"choices": ("fem", "myklestad")},
+    ("converge", "modes"): {"help": "how many; forward and backward count separately (default 6)"},
+    ("compare", "max_speed"): {"required": False, "help": "compare the critical speeds up to here, instead of modes"},
+    ("compare", "order"): {"type": values.number, "help": "of those critical speeds (default 1)"},
+    ("floquet", "speed"): {"required": True, "help": "the spin, such as 3000rpm, 50Hz or 314rad/s"},
+    ("floquet", "modes"): {"help": "how many (default 6)"},
+    ("stability", "modes"): {"help": "watch at least this many of the lowest modes (default 10)"},
 }
 _MESH = ["elements", "degree", "tolerance"]
 _HOW = ["method", *_MESH]
@@ -61,6 +84,12 @@ _ANALYSES: dict[str, tuple[Callable[..., Result], str, list[str]]] = {
     ),
     "stability": (stability, "the unstable ranges of speed", ["max_speed", "min_speed", "modes", *_HOW]),
     "floquet": (floquet, "the Floquet multipliers of a rotor that is not round", ["speed", "modes", *_MESH]),
+    "converge": (converge, "how each mode converges as the mesh is refined", ["speed", "modes", "method", *_MESH[:2]]),
+    "compare": (
+        compare,
+        "how finite elements, the exact solution, Myklestad's method and your own figures agree",
+        ["speed", "modes", "max_speed", "order", "measured", *_MESH],
+    ),
     "info": (info, "mass, centre of gravity, inertias and a sketch of the rotor", []),
 }
 
@@ -74,14 +103,14 @@ def parser() -> ArgumentParser:
     # Abbreviations would break scripts as soon as a new option shared their first letters.
     main = _Parser(prog="femrotor", description="Rotor dynamics by finite elements.", allow_abbrev=False)
     main.add_argument("--version", action="version", version=f"femrotor {__version__}")
-    main.set_defaults(output=None, plot=None, view=None)
+    main.set_defaults(output=None, plot=None, view=None, command=None)
     commands = main.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     for name, (analysis, summary, options) in _ANALYSES.items():
         command = commands.add_parser(name, help=summary, description=f"Find {summary}.", allow_abbrev=False)
         command.add_argument("model", metavar="MODEL", help="the rotor's model file (TOML)")
         for option in options:
-            command.add_argument("--" + option.replace("_", "-"), **_OPTIONS[option])
+            command.add_argument("--" + option.replace("_", "-"), **_OPTIONS[option] | _CHANGES.get((name, option), {}))
         command.add_argument("--output", type=Path, metavar="FILE.h5", help="store the result")
         _add_presentation(command, views=name in ("modal", "critical"))
         command.set_defaults(command=_runner(analysis, options))
@@ -91,6 +120,11 @@ def parser() -> ArgumentParser:
     show.add_argument("result", metavar="RESULT.h5", help="a file that --output wrote")
     _add_presentation(show, views=True)
     show.set_defaults(command=lambda options: load_result(options.result))
+
+    summary = "rerun every benchmark against its reference"
+    validate = commands.add_parser("validate", help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
+    validate.add_argument("--all", action="store_true", help="print every value, not the worst of each check")
+    validate.add_argument("--json", action="store_true", help="print one JSON document instead of tables")
     return main
 
 

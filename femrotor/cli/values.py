@@ -7,8 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from femrotor.analyses.measurement import Measurement
 from femrotor.analyses.request import MOST_SPEEDS, count_within
 from femrotor.errors import InputError, brief
+from femrotor.io import load_frequencies
 from femrotor.units import SPEED, to_si
 
 T = TypeVar("T")
@@ -44,8 +46,18 @@ def count(text: str) -> int:
 
 
 @_option
+def counts(text: str) -> list[int]:
+    return [count(part) for part in text.split(",")]
+
+
+@_option
 def numbers(text: str) -> list[float]:
     return [number(part) for part in text.split(",")]
+
+
+@_option
+def frequencies(text: str) -> list[Measurement]:
+    return load_frequencies(text)
 
 
 @_option

@@ -3,9 +3,11 @@
 from os import PathLike
 from pathlib import Path
 
+from femrotor.analyses.measurement import Measurement
 from femrotor.analyses.result import Result
 from femrotor.errors import InputError, brief, located
 from femrotor.io.files import check_destination, read_text, write_whole
+from femrotor.io.frequencies import parse_frequencies
 from femrotor.io.model_file import model_text, parse_model
 from femrotor.model import Rotor
 
@@ -16,6 +18,12 @@ def load(path: str | PathLike[str]) -> Rotor:
     """The rotor in a TOML model file."""
     with located(str(path)):
         return parse_model(read_text(Path(path)))
+
+
+def load_frequencies(path: str | PathLike[str]) -> list[Measurement]:
+    """The frequencies in a CSV file, for `compare`."""
+    with located(str(path)):
+        return parse_frequencies(read_text(Path(path)))
 
 
 def load_result(path: str | PathLike[str]) -> Result:

@@ -32,7 +32,7 @@ def read_text(path: Path) -> str:
     with reading(), path.open("rb") as file:
         data = file.read(MOST_TEXT_BYTES + 1)
     if data.startswith(HDF5_SIGNATURE):
-        raise InputError("this is an HDF5 file, not a model; `femrotor show` opens stored results")
+        raise InputError("this is an HDF5 file, not text; `femrotor show` opens stored results")
     if len(data) > MOST_TEXT_BYTES:
         raise InputError(f"the file is past the limit of {MOST_TEXT_BYTES // 10**6} MB")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")

@@ -9,6 +9,8 @@ import h5py
 import numpy as np
 
 from femrotor.analyses.campbell import CampbellResult
+from femrotor.analyses.compare import ComparisonResult
+from femrotor.analyses.converge import ConvergenceResult
 from femrotor.analyses.critical import CriticalSpeedResult
 from femrotor.analyses.floquet import FloquetResult
 from femrotor.analyses.info import InfoResult
@@ -24,7 +26,16 @@ from femrotor.version import __version__
 FORMAT, FORMAT_VERSION = "femrotor", 1
 _KINDS = {
     kind.kind: kind
-    for kind in (ModalResult, CriticalSpeedResult, CampbellResult, InfoResult, StabilityResult, FloquetResult)
+    for kind in (
+        ModalResult,
+        CriticalSpeedResult,
+        CampbellResult,
+        InfoResult,
+        StabilityResult,
+        FloquetResult,
+        ConvergenceResult,
+        ComparisonResult,
+    )
 }
 _MOST_COMPRESSION = 1000
 

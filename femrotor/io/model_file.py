@@ -19,6 +19,10 @@ def parse_model(text: str, stored: bool = False) -> Rotor:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid TOML: {_syntax_error(error, text)}") from None
+    return rotor_from(document, stored)
+
+
+def rotor_from(document: dict[str, Any], stored: bool = False) -> Rotor:
     if not document:
         raise InputError("the file is empty; a model needs at least a material and a [[section]]")
     version = document.pop("format_version", 1)

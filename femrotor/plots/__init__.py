@@ -6,8 +6,12 @@ from typing import TYPE_CHECKING
 
 from femrotor.analyses.campbell import CampbellResult
 from femrotor.analyses.columns import ShapedModes
+from femrotor.analyses.compare import ComparisonResult
+from femrotor.analyses.converge import ConvergenceResult
+from femrotor.analyses.floquet import FloquetResult
 from femrotor.analyses.info import InfoResult
 from femrotor.analyses.result import Result
+from femrotor.analyses.stability import StabilityResult
 from femrotor.errors import InputError, brief, one_of
 from femrotor.model import Rotor
 
@@ -43,16 +47,25 @@ def _draw(item: object, view: str | None, modes: Sequence[int] | None, new: Call
     from femrotor.plots.campbell import draw_campbell
     from femrotor.plots.rotor import draw_rotor
     from femrotor.plots.shapes import draw_shapes
+    from femrotor.plots.stability import draw_multipliers, draw_stability
+    from femrotor.plots.studies import draw_comparison, draw_convergence
     from femrotor.plots.style import STYLE
 
+    drawers: dict[type, Callable[..., Figure]] = {
+        CampbellResult: draw_campbell,
+        ComparisonResult: draw_comparison,
+        ConvergenceResult: draw_convergence,
+        FloquetResult: draw_multipliers,
+        StabilityResult: draw_stability,
+    }
     with rc_context(STYLE):
         if isinstance(item, ShapedModes):
             one_of("view", view or VIEWS[0], VIEWS)
             return draw_shapes(new, item, view == "orbits", modes)
         if view is not None or modes is not None:
             raise InputError("view and modes apply only to the mode shapes of a modal or critical-speed result")
-        if isinstance(item, CampbellResult):
-            return draw_campbell(new, item)
         if isinstance(item, Rotor | InfoResult):
             return draw_rotor(new, item if isinstance(item, Rotor) else item.rotor)
+        if type(item) in drawers:
+            return drawers[type(item)](new, item)
     raise InputError(f"only a result or a rotor can be plotted, not {brief(item)}")

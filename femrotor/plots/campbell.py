@@ -9,44 +9,47 @@ from matplotlib.figure import Figure
 from femrotor.analyses.campbell import CampbellResult
 from femrotor.analyses.columns import method_words
 from femrotor.analyses.result import heading_of
-from femrotor.plots.style import WHIRL, NewFigure, titled_figure
+from femrotor.plots.style import WHIRL, NewFigure, add_speed_axes, titled_figure
 from femrotor.units import RPM
 
 _MOST_LABELS = 24
 
 
 def draw_campbell(new: NewFigure, result: CampbellResult) -> Figure:
-    damped = bool(np.nan_to_num(result.damping_ratio).any())
+    damped = bool(np.nan_to_num(result.damping_ratio[result.frequency_hz > 0]).any())
     figure = titled_figure(new, (9.0, 8.0 if damped else 6.2), heading_of(result))
     panels = figure.subplots(1 + damped, sharex=True, squeeze=False, height_ratios=[2.6, 1][: 1 + damped])[:, 0]
     axes, ascending = panels[0], np.argsort(result.speeds_rad_s)
     rpm = result.speeds_rad_s[ascending] / RPM
     critical = result.critical_speeds
-    top = 1.06 * np.nanmax([*result.frequency_hz.ravel(), *critical.frequency_hz, 0]) or rpm[-1] / 60
+    top = (
+        1.06 * np.nanmax([*result.frequency_hz.ravel(), *(critical.frequency_hz if critical else []), 0])
+        or rpm[-1] / 60
+    )
 
     key = _draw_branches(axes, rpm, result.frequency_hz[:, ascending], result.whirl[:, ascending])
     others = result.next_mode_rad_s[ascending] / (2 * np.pi)
     if (others < top).any():
         key["lowest mode not followed"] = axes.plot(rpm, others, ".", color="0.6", markersize=3)[0]
-    for order in result.settings["order"]:
+    for order in result.settings["order"] if critical else []:
         key["order line"] = axes.plot(rpm, order * rpm / 60, color="0.25", linewidth=0.9)[0]
-        end = min(rpm[-1], 0.97 * top * 60 / order)
+        end = min(rpm[0] + 0.95 * (rpm[-1] - rpm[0]), 0.97 * top * 60 / order)
         axes.annotate(
             f"{order:g}X", (end, order * end / 60), (-4, 1), textcoords="offset points", ha="right", weight="bold"
         )
-    if len(critical.order):
+    if critical and len(critical.order):
         look: dict[str, Any] = {"mfc": "white", "mec": "0.1", "ms": 5.5, "zorder": 4}
         key["critical speed (rpm)"] = axes.plot(critical.speed_rpm, critical.frequency_hz, "o", **look)[0]
         _label_crossings(axes, critical.speed_rpm, critical.frequency_hz, rpm, top)
     axes.set(xlim=(rpm[0], rpm[-1]), ylim=(0, top), ylabel="whirl frequency (Hz)")
-    axes.secondary_xaxis("top", functions=(lambda n: n * RPM, lambda w: w / RPM)).set_xlabel("spin speed (rad/s)")
+    add_speed_axes(axes, panels[-1])
     in_radians = (lambda f: f * 2 * np.pi, lambda w: w / (2 * np.pi))
     axes.secondary_yaxis("right", functions=in_radians).set_ylabel("whirl frequency (rad/s)")
     if damped:
         _draw_damping(panels[1], rpm, result.log_decrement[:, ascending], result.whirl[:, ascending])
-    for panel in panels:
+    for panel, values in zip(panels, (result.frequency_hz, result.log_decrement), strict=False):
+        _number_branches(panel, rpm[-1], values[:, ascending[-1]])
         panel.grid(True)
-    panels[-1].set_xlabel("spin speed (rpm)")
     figure.legend(key.values(), key, loc="outside lower center", ncols=5, title=method_words(result), title_fontsize=8)
     return figure
 
@@ -60,6 +63,15 @@ def _draw_branches(axes: Axes, rpm: np.ndarray, values: np.ndarray, whirl: np.nd
             for start, stop in edges.reshape(-1, 2):
                 key[f"{word} whirl"] = axes.plot(rpm[start : stop + 1], branch[start : stop + 1], lw=1.5, **look)[0]
     return key
+
+
+def _number_branches(axes: Axes, speed: float, values: np.ndarray) -> None:
+    """At the right edge, as in the table. Branches that end together share a label."""
+    low, high = axes.get_ylim()
+    rising = [branch for branch in np.argsort(values) if low <= values[branch] <= high]
+    for group in np.split(rising, np.flatnonzero(np.diff(values[rising]) > 0.012 * (high - low)) + 1) if rising else []:
+        label, place = ", ".join(str(branch + 1) for branch in sorted(group)), (speed, values[group].max())
+        axes.annotate(label, place, (-2, 1.5), textcoords="offset points", ha="right", size=6.5, color="0.3")
 
 
 def _draw_damping(axes: Axes, rpm: np.ndarray, decrements: np.ndarray, whirl: np.ndarray) -> None:

@@ -8,11 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Patch, Polygon, Rectangle
 
 from femrotor.model import Disk, Rotor
 from femrotor.model.custom import positions_of
+from femrotor.model.disk import thickness_profile
 from femrotor.model.rotor import section_ends
+from femrotor.model.section import outer_size
 from femrotor.plots.style import AXIAL_LABEL, NewFigure, titled_figure
 from femrotor.tables import printable
 
@@ -30,7 +32,7 @@ _MARKERS = {
 def draw_rotor(new: NewFigure, rotor: Rotor) -> Figure:
     length = rotor.length
     outlines = [_outline(rotor, disk) for disk in rotor.disks]
-    radius = max([s.outer_diameter / 2 for s in rotor.sections] + [outline[1] for outline in outlines])
+    radius = max([outer_size(s) / 2 for s in rotor.sections] + [radii[-1] for radii, _ in outlines])
     top = radius + 0.07 * length
     figure = titled_figure(new, (9.0, min(1.6 + 15 * top / length, 9.0)), rotor.name or "Rotor")
     axes = figure.subplots()
@@ -59,16 +61,18 @@ def marker_style(kind: str, size: float) -> dict[str, Any]:
 def _shaft_radius(rotor: Rotor, position: float) -> float:
     ends, slack = section_ends(rotor), 1e-8 * rotor.length
     touching = np.flatnonzero((ends[:-1] - slack <= position) & (position <= ends[1:] + slack))
-    return max(rotor.sections[i].outer_diameter for i in touching) / 2
+    return max(outer_size(rotor.sections[i]) for i in touching.tolist()) / 2
 
 
-def _outline(rotor: Rotor, disk: Disk) -> tuple[float, float, float]:
-    """Bore radius, rim radius and thickness. Without dimensions, it is the ring with the same radius of gyration."""
-    if disk.outer_diameter and disk.thickness:
-        return (disk.inner_diameter or 0.0) / 2, disk.outer_diameter / 2, disk.thickness
+def _outline(rotor: Rotor, disk: Disk) -> tuple[np.ndarray, np.ndarray]:
+    """Radii and thicknesses. Without dimensions, they are those of a ring with the same radius of gyration."""
+    if disk.thickness:
+        return thickness_profile(disk)
     bore, (mass, polar, _) = _shaft_radius(rotor, disk.position), disk.inertia
     rim = math.sqrt(max(2 * polar / mass - bore**2, 0)) if mass else 0.0
-    return bore, min(max(rim, bore + 0.015 * rotor.length), bore + rotor.length), 0.012 * rotor.length
+    return np.array([bore, np.clip(rim, bore + 0.015 * rotor.length, bore + rotor.length)]), np.full(
+        2, 0.012 * rotor.length
+    )
 
 
 def _both_halves(left: float, length: float, inner: float, outer: float) -> list[Rectangle]:
@@ -84,21 +88,31 @@ def _draw_shaft(axes: Axes, rotor: Rotor) -> list[Any]:
             wall
             for start, section in zip(starts, rotor.sections, strict=False)
             if section.material == material
-            for wall in _both_halves(start, section.length, section.inner_diameter / 2, section.outer_diameter / 2)
+            for wall in _both_halves(start, section.length, section.inner_diameter / 2, outer_size(section) / 2)
         ]
         axes.add_collection(PatchCollection(walls, linewidth=0.6, zorder=2, **look))
         key.append(Patch(label=f"shaft, {printable(material.name)[:30]}" if material.name else "shaft", **look))
-    return key[: len(_SHAFT_COLOURS)]
+    key, dotted = key[: len(_SHAFT_COLOURS)], {"facecolor": "none", "edgecolor": "0.35", "hatch": "...", "linewidth": 0}
+    others = [(start, s) for start, s in zip(starts, rotor.sections, strict=False) if s.shape != "circle"]
+    if others:
+        marked = [wall for start, s in others for wall in _both_halves(start, s.length, 0, outer_size(s) / 2)]
+        axes.add_collection(PatchCollection(marked, zorder=2, **dotted))
+        key.append(Patch(label="not a circle, at its widest", **dotted))
+    return key
 
 
-def _draw_disks(axes: Axes, rotor: Rotor, outlines: list[tuple[float, float, float]]) -> list[Any]:
+def _draw_disks(axes: Axes, rotor: Rotor, outlines: list[tuple[np.ndarray, np.ndarray]]) -> list[Any]:
     key = {}
-    for disk, (bore, rim, thickness) in zip(rotor.disks, outlines, strict=True):
-        label, hatch = ("disk", None) if disk.thickness else ("disk, sized from its inertias", "////")
-        halves = _both_halves(disk.position - thickness / 2, thickness, bore, rim)
-        axes.add_collection(PatchCollection(halves, hatch=hatch, zorder=1, **_DISK))
-        key[label] = Patch(label=label, hatch=hatch, **_DISK)
-        _name(axes, disk.name, (disk.position, rim), 4)
+    for disk, (radii, thickness) in zip(rotor.disks, outlines, strict=True):
+        label, look = "disk", _DISK
+        if not disk.thickness:
+            label, look = "disk, sized from its inertias", _DISK | {"hatch": "////"}
+        elif disk.flexibility != "rigid":
+            label, look = "flexible disk", _DISK | {"facecolor": "#CC79A7"}
+        z, r = disk.position + np.append(thickness, -thickness[::-1]) / 2, np.append(radii, radii[::-1])
+        axes.add_collection(PatchCollection([Polygon(np.c_[z, side * r]) for side in (1, -1)], zorder=1, **look))
+        key[label] = Patch(label=label, **look)
+        _name(axes, disk.name, (disk.position, radii[-1]), 4)
     return list(key.values())
 
 

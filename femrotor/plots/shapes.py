@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,12 +13,16 @@ from femrotor.analyses.columns import ShapedModes, method_words
 from femrotor.analyses.critical import CriticalSpeedResult
 from femrotor.analyses.request import count_within, list_of
 from femrotor.analyses.result import heading_of
+from femrotor.model.rotor import nearest
 from femrotor.plots.rotor import marker_style, marks_of
 from femrotor.plots.style import AXIAL_LABEL, WHIRL, NewFigure, titled_figure
 
 _DEFAULT_PANELS, _MOST_PANELS = 12, 48
 _ORBITS = 21
 _DISK_LINE: dict[str, Any] = {"color": "0.75", "linewidth": 3, "zorder": 0}
+_BENT_DISK: dict[str, Any] = {"color": "#CC79A7", "linewidth": 1.4}
+_FLEXIBLE = "flexible disk (radius not to scale)"
+_DISK_SWING = 0.07  # the share of the shaft's length that stands for a unit of axial motion
 _PLANES: list[dict[str, Any]] = [{"color": "0.1", "linestyle": "-"}, {"color": "#009E73", "linestyle": "--"}]
 
 
@@ -54,33 +58,59 @@ def _caption(result: ShapedModes, mode: int, separator: str) -> str:
     else:
         where = f"{result.frequency_hz[mode]:.5g} Hz ({result.frequency_rad_s[mode]:.5g} rad/s)"
     damping = f", log dec. {result.log_decrement[mode]:.3g}" if result.damping_ratio.any() else ""
-    return f"{mode + 1}: {where}{separator}{result.whirl[mode]}{damping}"
+    in_disks = f", {result.disk_energy_share[mode]:.0%} in disks" if len(result.disk_radius_m) else ""
+    return f"{mode + 1}: {where}{separator}{result.whirl[mode]}{damping}{in_disks}"
 
 
 def _draw_plane(axes: Axes, result: ShapedModes, mode: int) -> dict[str, Any]:
     """Each plane at the instant of its own largest deflection, inside the envelope of the orbits."""
-    z, shape = result.position_m, result.deflection[mode]
+    z, (shape, disks) = result.position_m, _motion(result, mode)
     key: dict[str, Any] = {}
     x, y = shape.T
     major = (abs(x + 1j * y) + abs(x - 1j * y)) / 2
     key["major axis of the orbits"] = axes.fill_between(z, -major, major, color="#56B4E9", alpha=0.18, linewidth=0)
-    circular = np.allclose(abs(x), abs(y), atol=1e-6) and abs(result.whirl_index[mode]) > 1 - 1e-6
-    for name, values, look in zip("xy", shape.T, _PLANES, strict=True):
-        if abs(values).max() > 1e-6 and not (circular and name == "y"):
+    circular = abs(result.whirl_index[mode]) > 1 - 1e-6
+    for plane, look in enumerate(_PLANES[: 1 if circular else 2]):
+        values = np.concatenate([shape[:, plane], *(disk.axial[:, plane] for disk in disks)])
+        if abs(values).max() > 1e-6:
             peak = values[(abs(values) >= 0.9 * abs(values).max()).argmax()]
-            key[f"{name} plane"] = axes.plot(z, (values * abs(peak) / peak).real, linewidth=1.4, **look)[0]
-    for disk in result.rotor.disks:
-        key["disk"] = axes.axvline(disk.position, **_DISK_LINE)
+            instant = abs(peak) / peak
+            key[f"{'xy'[plane]} plane"] = axes.plot(z, (shape[:, plane] * instant).real, linewidth=1.4, **look)[0]
+            for disk in disks:
+                axial, hub = (disk.axial[:, plane] * instant).real, (disk.hub[plane] * instant).real
+                across = hub + 0.75 * np.append(-disk.radii[::-1], disk.radii)
+                along = disk.position + _DISK_SWING * z[-1] * np.append(-axial[::-1], axial)
+                key[_FLEXIBLE] = axes.plot(along, across, **(look | _BENT_DISK))[0]
+    for rigid in (disk for disk in result.rotor.disks if disk.flexibility == "rigid"):
+        key["rigid disk"] = axes.axvline(rigid.position, **_DISK_LINE)
     for position, kind, _ in marks_of(result.rotor):
         axes.plot(position, 0, clip_on=False, zorder=4, **marker_style(kind, 6))
     axes.axhline(0, color="0.5", linewidth=0.5)
-    axes.set(xlim=(z[0], z[-1]), ylim=(-1.15, 1.15), yticks=[-1, 0, 1])
+    margin, top = (_DISK_SWING * 1.1 * z[-1], 1.8) if disks else (0, 1.15)
+    axes.set(xlim=(-margin, z[-1] + margin), ylim=(-top, top), yticks=[-1, 0, 1])
     return key
+
+
+class _BentDisk(NamedTuple):
+    position: float
+    hub: np.ndarray  # x and y
+    radii: np.ndarray  # over the rim's
+    axial: np.ndarray  # (radii, 2) the motion along the x and the y axis, tilt included
+
+
+def _motion(result: ShapedModes, mode: int) -> tuple[np.ndarray, list[_BentDisk]]:
+    """The shaft's deflection and the flexible disks, scaled together so that neither exceeds 1."""
+    positions = sorted(disk.position for disk in result.rotor.disks if disk.flexibility != "rigid")
+    hubs = nearest(result.position_m, np.array(positions))
+    axial = result.disk_deflection[mode] - result.disk_radius_m[..., None] * result.tilt[mode, hubs, None]
+    scale = max(abs(axial).max(initial=0), 1)
+    shape, radii = result.deflection[mode] / scale, result.disk_radius_m / result.disk_radius_m[:, -1:]
+    return shape, list(map(_BentDisk, positions, shape[hubs], radii, axial / scale))
 
 
 def _draw_orbits(axes: Any, result: ShapedModes, mode: int) -> dict[str, Any]:
     """The orbits start on the shaft and stop short of a full turn, so the gap shows which way they run."""
-    z, shape, key = result.position_m, result.deflection[mode], {}
+    z, (shape, disks), key = result.position_m, _motion(result, mode), {}
     turn = np.exp(1j * np.linspace(0, 1.88 * np.pi, 48))
     for station in np.searchsorted(z, np.linspace(0, z[-1], _ORBITS)).clip(max=len(z) - 1):
         x, y = shape[station]
@@ -90,6 +120,14 @@ def _draw_orbits(axes: Any, result: ShapedModes, mode: int) -> dict[str, Any]:
             orbit = (np.full(len(turn), z[station]), (x * turn).real, (y * turn).real)
             key[f"{word} orbit"] = axes.plot(*orbit, color=WHIRL[word]["color"], linewidth=0.8)[0]
     key["shaft, where the orbits start"] = axes.plot(z, *shape.real.T, color="0.1", linewidth=1.6)[0]
+    around = np.linspace(0, 2 * np.pi, 49)
+    directions = np.stack([np.cos(around), np.sin(around)])
+    for disk in disks:
+        along = disk.position + _DISK_SWING * z[-1] * disk.axial.real @ directions
+        across = disk.hub.real[:, None, None] + 0.75 * disk.radii[:, None] * directions[:, None]
+        mesh = {"rstride": 12, "cstride": 6, "linewidth": 0.7, "color": _BENT_DISK["color"]}
+        axes.plot_wireframe(along, *across, **mesh)
+        key[_FLEXIBLE] = Line2D([], [], **_BENT_DISK)
     axes.plot(z[[0, -1]], [0, 0], [0, 0], color="0.4", linewidth=0.6, linestyle="-.")
     for position, kind, _ in marks_of(result.rotor):
         axes.plot([position], [0], [0], **marker_style(kind, 6))

@@ -4,9 +4,11 @@ import textwrap
 from collections.abc import Callable
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from femrotor.tables import printable
+from femrotor.units import RPM
 
 NewFigure = Callable[..., Figure]
 
@@ -29,11 +31,15 @@ WHIRL: dict[str, dict[str, Any]] = {
 AXIAL_LABEL = "axial position (m)"
 
 
-def titled_figure(new: NewFigure, size: tuple[float, float], title: str, note: str = "") -> Figure:
+def titled_figure(new: NewFigure, size: tuple[float, float], title: str) -> Figure:
     """The title holds the user's words, so it is never read as mathematics."""
     figure = new(figsize=size, layout="constrained")
     lines = textwrap.wrap(printable(title), int(11 * size[0]), max_lines=3)
     figure.suptitle("\n".join(lines), fontsize=11, parse_math=False)
-    if note:
-        figure.supxlabel(note, fontsize=8, color="0.35")
     return figure
+
+
+def add_speed_axes(top: Axes, bottom: Axes) -> None:
+    """Label an axis of rpm below, and the same in rad/s above."""
+    top.secondary_xaxis("top", functions=(lambda n: n * RPM, lambda w: w / RPM)).set_xlabel("spin speed (rad/s)")
+    bottom.set_xlabel("spin speed (rpm)")

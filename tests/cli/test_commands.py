@@ -43,7 +43,9 @@ def test_json_is_alone_on_standard_output(capsys):
 
 def test_the_mesh_that_was_chosen_can_be_asked_for_again(capsys):
     chosen = json.loads(run(capsys, "modal MODEL --tolerance 1e-7 --json")[1])
-    again = json.loads(run(capsys, f"modal MODEL --elements {chosen['settings']['elements']} --json")[1])
+    again = json.loads(
+        run(capsys, "modal MODEL --elements {elements} --degree {degree} --json".format(**chosen["settings"]))[1]
+    )
     assert chosen["estimated_error"] <= 1e-7
     assert again["modes"] == chosen["modes"]
 

@@ -1,0 +1,183 @@
+"""Is the mesh good enough? Follows each mode through a series of meshes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from femrotor.analyses.columns import FRAME_WORDS, speed_words
+from femrotor.analyses.extrapolation import ROUND_OFF, richardson
+from femrotor.analyses.matching import partners, picked
+from femrotor.analyses.meshing import method_on
+from femrotor.analyses.modal import shortfall
+from femrotor.analyses.request import MOST_MODES, Request, count_within, list_of, request_for, speed_of
+from femrotor.analyses.result import Result, announced, measured, rows_of
+from femrotor.errors import InputError
+from femrotor.mesh import CLASSIC_DEGREE, Mesh, mesh_of
+from femrotor.model import Rotor
+from femrotor.model.doubts import doubts_about
+from femrotor.model.rotor import beams_between, recorded, stations_of
+from femrotor.solvers.threads import single_threaded
+from femrotor.tables import Table, figures, numbered
+
+MOST_MESHES = 20
+_SPARE_MODES = 4  # a mode may come later in the order on another mesh
+_ROWS = (
+    "whirl",
+    "frequency_rad_s",
+    "observed_order",
+    "extrapolated_rad_s",
+    "estimated_error",
+    "exact_rad_s",
+    "true_error",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ConvergenceResult(Result):
+    """`frequency_rad_s` and `true_error` are (modes, meshes). `estimated_error` is that of the finest mesh."""
+
+    kind = "converge"
+    speed_rad_s: float = measured("rad/s")
+    frame: str = measured("")
+    elements: np.ndarray = measured("1")
+    degree: np.ndarray = measured("1")
+    element_count: np.ndarray = measured("1")
+    whirl: np.ndarray = measured("")
+    frequency_rad_s: np.ndarray = measured("rad/s")
+    observed_order: np.ndarray = measured("1")
+    extrapolated_rad_s: np.ndarray = measured("rad/s")
+    estimated_error: np.ndarray = measured("1")
+    exact_rad_s: np.ndarray = measured("rad/s")
+    true_error: np.ndarray = measured("1")
+    why_not_exact: str = measured("")
+
+    def _title(self) -> str:
+        return f"convergence at {speed_words(self.speed_rad_s)}" if self.speed_rad_s else "convergence at rest"
+
+    def _body(self) -> list[Table | str]:
+        modes = {"mode": numbered(len(self.whirl)), "whirl": self.whirl.tolist()}
+        meshes = zip(self.element_count, self.degree, self.frequency_rad_s.T, strict=True)
+        by_degree = len(set(self.degree)) > 1
+        steps = {f"degree {p}" if by_degree else f"{n} elements": figures(f, "#.10g") for n, p, f in meshes}
+        limits = {
+            "observed order": figures(self.observed_order, ".2f"),
+            "extrapolated (rad/s)": figures(self.extrapolated_rad_s, "#.10g"),
+            "estimated error": figures(self.estimated_error, ".1e"),
+        }
+        notes = ["Errors are relative, and those of the finest mesh.", *[FRAME_WORDS] * (self.frame == "rotating")]
+        if self.why_not_exact:
+            notes.append(f"There is no exact solution: {self.why_not_exact}.")
+        else:
+            limits["exact (rad/s)"] = figures(self.exact_rad_s, "#.10g")
+            limits["true error"] = figures(self.true_error[:, -1], ".1e")
+        return [Table("Frequencies (rad/s)", modes | steps), Table("", modes | limits), "\n".join(notes)]
+
+    def _content(self) -> dict[str, Any]:
+        return {
+            "speed_rad_s": self.speed_rad_s,
+            "frame": self.frame,
+            "meshes": rows_of(self, ("elements", "degree", "element_count")),
+            "modes": rows_of(self, _ROWS),
+            "why_not_exact": self.why_not_exact or None,
+        }
+
+
+@single_threaded
+def converge(
+    rotor: Rotor,
+    speed: float | str = 0.0,
+    *,
+    modes: int = 6,
+    elements: int | Sequence[int] | None = None,
+    degree: int | Sequence[int] | None = None,
+    method: str = "fem",
+) -> ConvergenceResult:
+    """The lowest modes on each mesh of a series, with their order of convergence and their errors.
+
+    Give at least three values of `elements`, or one of it and three of `degree`. The default is four doublings.
+    """
+    spin, count = speed_of("speed", speed), count_within("modes", modes, MOST_MODES["fem"] - _SPARE_MODES)
+    requests = [replace(request, at_rest=not spin) for request in _series(rotor, count, elements, degree, method)]
+    meshes = [mesh_of(rotor, request.elements or 1, request.degree or CLASSIC_DEGREE) for request in requests]
+    by_degree = meshes[0].degree != meshes[-1].degree
+    sizes = np.array([1 / (mesh.degree - 1) if by_degree else _mesh_size(rotor, mesh, method) for mesh in meshes])
+    if (same := np.flatnonzero(np.diff(sizes) >= 0)).size:
+        coarse, fine = (requests[same[0] + step].elements for step in (0, 1))
+        raise InputError(f"elements: {coarse} and {fine} give the same mesh on this rotor; choose them further apart")
+
+    finest = method_on(requests[-1], meshes[-1])
+    reference, frame = finest.lowest(spin, count).first(count), finest.frame
+    del finest
+
+    def frequencies(request: Request, mesh: Mesh | None) -> np.ndarray:
+        found = method_on(request, mesh).lowest(spin, count + _SPARE_MODES).first(count + _SPARE_MODES)
+        return picked(abs(found.values.imag), partners(reference, found, rotor))
+
+    table = np.stack([*map(frequencies, requests[:-1], meshes[:-1]), abs(reference.values.imag)], axis=1)
+    order, limit = np.reshape([richardson(sizes[-3:], row[-3:]) for row in table], (-1, 2)).T
+    if by_degree:  # a symmetric shape gains nothing from every other degree, which would fool Richardson
+        error = abs(table[:, -1] / frequencies(requests[-1], replace(meshes[-1], degree=meshes[-1].degree + 2)) - 1)
+    else:
+        spread = np.ptp(table[:, -3:], axis=1) / limit
+        settled = abs(table[:, -2] / limit - 1) <= ROUND_OFF
+        error = np.where(np.isnan(order), np.where(settled, ROUND_OFF, spread), abs(table[:, -1] / limit - 1))
+    try:
+        exact, reason = frequencies(replace(requests[-1], method="exact"), None), ""
+    except InputError as refusal:
+        exact, reason = np.full(len(table), np.nan), str(refusal).removesuffix("; use the method fem")
+
+    warnings = shortfall(len(table), count, method)
+    if (unsure := np.flatnonzero(np.isnan(order) & ~(error <= ROUND_OFF)) + 1).size and not by_degree:
+        warnings.append(f"no steady convergence yet in mode {', '.join(map(str, unsure))}; use finer meshes")
+    series = {"elements": [request.elements for request in requests], "degree": [mesh.degree for mesh in meshes]}
+    return announced(
+        ConvergenceResult(
+            rotor=recorded(rotor),
+            settings={"speed_rad_s": spin, "modes": count, "method": method, **series},
+            warnings=(*doubts_about(rotor), *warnings),
+            speed_rad_s=spin,
+            frame=frame,
+            elements=np.array(series["elements"]),
+            degree=np.array(series["degree"]),
+            element_count=np.array([len(mesh.positions) - 1 for mesh in meshes]),
+            whirl=reference.whirl()[0],
+            frequency_rad_s=table,
+            observed_order=order,
+            extrapolated_rad_s=limit,
+            estimated_error=error,
+            exact_rad_s=exact,
+            true_error=table / exact[:, None] - 1,
+            why_not_exact=reason,
+        )
+    )
+
+
+def _series(rotor: Rotor, modes: int, elements: object, degree: object, method: str) -> list[Request]:
+    if method == "exact":
+        raise InputError("the method exact has no mesh to refine; it is the reference for fem and myklestad")
+    request_for(rotor, method, None, None, None)
+    degrees = list_of("degree", degree, MOST_MESHES)
+    if elements is None:  # fine enough to cut every stretch, so that doubling halves nearly all elements
+        first = max(4 * modes if len(degrees) == 1 else modes, 2 * len(stations_of(rotor)))
+        elements = [first * 2**step for step in range(4 if len(degrees) == 1 else 1)]
+    counts = list_of("elements", elements, MOST_MESHES)
+    if min(len(counts), len(degrees)) > 1:
+        raise InputError("refine by elements or by degree: give a list for one, and a single value for the other")
+    requests = {request_for(rotor, method, count, each, None): None for count, each in product(counts, degrees)}
+    if len(requests) < 3 or any(request.elements is None for request in requests):
+        raise InputError("an order of convergence needs at least three meshes, such as elements 8,16,32")
+    for request in requests:
+        request.check_size(modes + _SPARE_MODES)
+    return sorted(requests, key=lambda request: (request.elements, request.degree))
+
+
+def _mesh_size(rotor: Rotor, mesh: Mesh, method: str) -> float:
+    """The mean length of the elements, weighted as their errors add up."""
+    second_order = method == "myklestad" or (
+        mesh.degree == CLASSIC_DEGREE and beams_between(rotor, mesh.positions)[1].any()
+    )
+    order, lengths = 2 if second_order else 2 * mesh.degree - 2, np.diff(mesh.positions)
+    return float(lengths.max() * np.average((lengths / lengths.max()) ** order, weights=lengths) ** (1 / order))
