@@ -1,9 +1,14 @@
-"""Independent answers: a dense QZ solution of the assembled matrices, and a measure of likeness."""
+"""Independent answers: a dense solution of the assembled matrices, and direct integration in time."""
 
 import numpy as np
 from scipy import linalg
 
 import femrotor as fr
+
+# The cubic beam element's integrals, for w1, h t1, w2 and h t2.
+BENDING = np.array([[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]])
+MOVING = np.array([[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]])
+TILTING = np.array([[36, 3, -36, 3], [3, 4, -3, -1], [-36, -3, 36, -3], [3, -1, -3, 4]])
 
 
 def dense_roots(rotor, speed, elements):
@@ -30,3 +35,50 @@ def assurance(first, second):
     """The modal assurance criterion of each pair of shapes."""
     a, b = first.reshape(len(first), -1), second.reshape(len(second), -1)
     return abs(np.vecdot(a, b)) ** 2 / (np.vecdot(a, a) * np.vecdot(b, b)).real
+
+
+def integrated_multipliers(rotor, speed):
+    """Floquet multipliers over half a turn, by integrating the fixed-frame equations in time.
+
+    The rotor has one element a section, no shear, and its disks and bearings at the sections' ends. The matrices are
+    the textbook ones, so nothing is shared with femrotor but the model.
+    """
+    ends = np.cumsum([0, *(section.length for section in rotor.sections)])
+    size = 4 * len(ends)
+    turn = np.array([[0.0, -1], [1, 0]])
+
+    def tensor(first, second, angle):
+        axes = linalg.expm(angle * turn)
+        return axes @ np.diag([first, second]) @ axes.T
+
+    def matrices(angle):
+        M, C, K = np.zeros((3, size, size))
+        for k, section in enumerate(rotor.sections):
+            h, own, rho = section.length, slice(4 * k, 4 * k + 8), section.material.density
+            area, powers = section.width * section.height, np.outer([1, h, 1, h], [1, h, 1, h])
+            moments = tensor(area * section.width**2 / 12, area * section.height**2 / 12, angle + section.angle)
+            tilting = TILTING * powers * rho / (30 * h) * (rotor.theory == "rayleigh")
+            K[own, own] += np.kron(BENDING * powers / h**3, section.material.youngs_modulus * moments)
+            M[own, own] += np.kron(MOVING * powers * rho * area * h / 420, np.eye(2)) + np.kron(tilting, moments)
+            C[own, own] += speed * np.kron(tilting, turn @ moments - moments @ turn - np.trace(moments) * turn)
+        for disk in rotor.disks:
+            k = 4 * abs(ends - disk.position).argmin()
+            inertia = tensor(*disk.diametral_inertia[::-1], angle + disk.angle)
+            M[k : k + 4, k : k + 4] += linalg.block_diag(disk.mass * np.eye(2), inertia)
+            C[k + 2 : k + 4, k + 2 : k + 4] += speed * (turn @ inertia - inertia @ turn - disk.polar_inertia * turn)
+        for bearing in rotor.bearings:
+            k = 4 * abs(ends - bearing.position).argmin()
+            for matrix, letter in ((K, "k"), (C, "c"), (M, "m")):
+                rows = [[getattr(bearing, letter + a + b) or 0 for b in "xy"] for a in "xy"]
+                matrix[k : k + 2, k : k + 2] += rows
+        return -np.linalg.solve(M, np.hstack([K, C]))
+
+    steps = 3000
+    state, step = np.eye(2 * size), np.pi / speed / steps
+    samples = np.fft.rfft([matrices(np.pi * k / 32) for k in range(32)], axis=0)
+    for row in np.fft.irfft(samples, 2 * steps, axis=0)[1::2] * (steps / 16):  # exact steps, frozen at their middles
+        state = (
+            linalg.expm(step * np.vstack([np.eye(size, 2 * size, size) * 1e4, row * np.repeat([1e-4, 1], size)]))
+            @ state
+        )
+    return -np.linalg.eigvals(state)  # half a turn reverses the rotating axes

@@ -90,3 +90,28 @@ def turned_end_for_end(rotor):
 
     groups = {name: mirrored(getattr(rotor, name)) for name in ("disks", "bearings", "supports")}
     return replace(rotor, sections=rotor.sections[::-1], **groups)
+
+
+def bar(length=1.0, width=0.036, height=0.028, material=STEEL, shape="rectangle", **more):
+    return fr.Section(length=length, shape=shape, width=width, height=height, material=material, **more)
+
+
+def random_flat_rotor(seed, anisotropy=0.5, damping=1.0):
+    """Two rectangular sections and an uneven disk, each at its own angle, on two bearings."""
+    random = np.random.default_rng([seed, 2])
+    sections = [bar(*random.uniform([0.3, 0.025, 0.025], [0.5, 0.04, 0.04]), angle=random.uniform(0, 3)) for _ in "ab"]
+    ends = np.cumsum([0, *(section.length for section in sections)])
+    diametral = tuple(random.uniform(0.03, 0.06, 2))
+    disk = fr.Disk(
+        position=ends[1], mass=9, polar_inertia=0.07, diametral_inertia=diametral, angle=random.uniform(0, 3)
+    )
+    bearings = []
+    for position in ends[::2]:
+        k, c, (a, b, d) = (
+            random.uniform(1e6, 4e6),
+            damping * random.uniform(50, 300),
+            anisotropy * random.uniform(-1, 1, 3),
+        )
+        stiffness = {"kxx": k * (1 + a), "kyy": k * (1 - a), "kxy": 0.3 * k * b, "kyx": 0.3 * k * b}
+        bearings.append(fr.Bearing(position=position, cxx=c * (1 + d), cyy=c * (1 - d), **stiffness))
+    return fr.Rotor(sections=sections, disks=[disk], bearings=bearings, theory=THEORIES[seed % 2])

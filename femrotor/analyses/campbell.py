@@ -107,7 +107,7 @@ def campbell(
     sweep = solved.outcome
     critical, rows = search.result(solved, sweep.critical) if sweep.critical else (None, np.zeros(0, dtype=int))
 
-    warnings = shortfall(len(sweep.values), count, method) + root_warnings(solved.method, sweep.values, ascending)
+    warnings = shortfall(len(sweep.values), count, method) + root_warnings(solved.method, sweep.values, ascending, top)
     if unseen := int((sweep.critical_branch < 0).sum()):
         warnings.append(f"{unseen} of the critical speeds belong to modes on no branch; ask for more modes to see them")
     if sweep.doubtful_speeds:

@@ -108,14 +108,17 @@ def sample_columns(rotor: Rotor, modes: ModeSet) -> dict[str, Any]:
     return {"position_m": modes.sampling.positions, "disk_radius_m": disk_radii(rotor)}
 
 
-def root_warnings(method: Method, values: np.ndarray, speeds: np.ndarray) -> list[str]:
-    found = resolution_warnings(method.rotor, np.nan_to_num(abs(values)).max(initial=0), speeds.max(initial=0.0))
+def root_warnings(method: Method, values: np.ndarray, speeds: np.ndarray | float, top_speed: float) -> list[str]:
+    largest = np.nan_to_num(abs(values)).max(initial=0)
+    found = resolution_warnings(method.rotor, largest, top_speed)
+    growing = values.real > 1e-9 * abs(values)
     if method.diverges():
         found.append("the rotor is statically unstable: a negative stiffness pushes it away from the axis")
-    growing = values.real > 1e-9 * abs(values)
-    if growing.any():
+    elif growing.any():
         lowest = np.broadcast_to(speeds, values.shape)[growing].min()
         found.append(f"the rotor is unstable at {speed_words(lowest)}: a root grows with time")
+    elif method.may_grow(top_speed, 20 * max(largest, top_speed)):
+        found.append(f"a root that is not listed seems to grow at {speed_words(top_speed)}; stability will tell")
     return found
 
 
@@ -138,7 +141,7 @@ def method_words(result: SolvedResult) -> str:
         degree = settings.get("degree", CLASSIC_DEGREE)
         options = f"--elements {settings['elements']}" + f" --degree {degree}" * (degree != CLASSIC_DEGREE)
         kind = "segments of Myklestad's method" if settings["method"] == "myklestad" else "finite elements"
-        words = f"{result.element_count} {kind} ({options})"
+        words = f"{result.element_count} {kind} (as {options} gives)"
     if result.estimated_error is not None:
         words += f", chosen for a tolerance of {settings['tolerance']:g}; estimated error {result.estimated_error:.1e}"
     return f"{words}.\n{FRAME_WORDS}" if result.frame == "rotating" else f"{words}."

@@ -156,9 +156,7 @@ def compare(
         if mode != UNMATCHED:
             names[mode], columns["measured_rad_s"][mode] = measurement.name, measurement.frequency
         if mode == UNMATCHED or abs(measurement.frequency / values[mode] - 1) > _FAR:
-            warnings.append(
-                f"no computed value of its own is within {_FAR:.0%} of the measured {speed_words(measurement.frequency)}"
-            )
+            warnings.append(f"the measured {speed_words(measurement.frequency)} has no partner within {_FAR:.0%}")
     columns["measured_error"] = columns["measured_rad_s"] / values - 1
     return announced(
         ComparisonResult(

@@ -24,7 +24,9 @@ from femrotor.analyses.waves import modes_below
 from femrotor.errors import InputError
 from femrotor.mesh import CLASSIC_DEGREE
 from femrotor.model import Rotor
+from femrotor.model.bearing import coefficients_of
 from femrotor.model.rotor import first_not_round, stations_of
+from femrotor.solvers.crossings import MOST_DAMPING
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, fixed, numbered
 from femrotor.units import RPM
@@ -43,7 +45,9 @@ class CriticalSpeedResult(ShapedModes):
         return f"critical speeds {range_words(self.settings)}"
 
     def _body(self) -> list[Table | str]:
-        return [critical_table(self, "", {}), method_words(self)]
+        damped = any(coefficients_of(bearing, "c").any() for bearing in self.rotor.bearings) or self.damping_ratio.any()
+        bound = f"\nCrossings with a damping ratio above {MOST_DAMPING} are not listed." if damped else ""
+        return [critical_table(self, "", {}), method_words(self) + bound]
 
     def _content(self) -> dict[str, Any]:
         rows = rows_of(self, ("speed_rad_s", "speed_rpm", "order", *MODE_FIELDS))
@@ -111,7 +115,7 @@ class Search:
         columns: dict[str, Any] = {name: np.concatenate([part[name] for part in parts])[rows] for name in parts[0]}
         settings = {"min_speed_rad_s": self.low, "max_speed_rad_s": self.high, "order": self.orders}
         return CriticalSpeedResult(
-            **solved.provenance(settings, root_warnings(solved.method, values, speeds)),
+            **solved.provenance(settings, root_warnings(solved.method, values, speeds, self.high)),
             **columns,
             **sample_columns(solved.request.rotor, found[0]),
             speed_rad_s=speeds[rows],

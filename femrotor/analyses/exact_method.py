@@ -44,6 +44,9 @@ class ExactMethod:
     def diverges(self) -> bool:
         return False  # such a rotor is refused
 
+    def may_grow(self, speed: float, radius: float) -> bool:
+        return False
+
     def similarity(self, first: ModeSet, second: ModeSet) -> np.ndarray:
         return first.likeness(second, self.rotor)
 
@@ -58,7 +61,7 @@ class ExactMethod:
         positions, groups = self._sampling.positions, equal_groups(whirl)
         found = [exact.mode_shapes(self._chain, whirl[g[0]], speeds[g[0]], len(g), positions) for g in groups]
         stresses = [np.hstack([shapes.plates * np.sqrt(self._bending), shapes.stresses]) for shapes in found]
-        planar = np.zeros((len(whirl), len(self._sampling.weights), 2))
+        planar = np.zeros((len(whirl), len(self._sampling), 2))
         coordinates = np.zeros((len(whirl), max((part.shape[1] for part in stresses), default=0)))
         for group, shapes, part in zip(groups, found, stresses, strict=True):
             planar[group, : len(positions)], planar[group, len(positions) :, 0] = shapes.shaft, shapes.plates
@@ -80,6 +83,9 @@ class AsymmetricExactMethod(ExactMethod):
         """Those of all modes whose lower principal frequency is below `top`."""
         whirl = exact.critical_frequencies(self._chain, 1.0, top / np.sqrt(1 - abs(self.asymmetry.ratio)))
         return whirl[whirl > 0]
+
+    def may_grow(self, speed: float, radius: float) -> bool:
+        return bool(speed and self.asymmetry.growth(self.mean_frequencies(speed), np.array(speed)).any())
 
     def lowest(self, speed: float, count: int, top_speed: float = 0.0) -> ModeSet:
         # A mode has one oscillating root within the speed of its upper frequency, and none further below its lower.

@@ -17,7 +17,7 @@ from femrotor.mesh import Mesh
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round
 from femrotor.solvers.crossings import crossings
-from femrotor.solvers.eigen import Roots, diverges, lowest_roots
+from femrotor.solvers.eigen import Roots, diverges, grows_below, lowest_roots
 from femrotor.solvers.subspace import Subspace
 
 NO_CRITICAL_SPEEDS = (
@@ -53,6 +53,9 @@ class FemMethod:
     def diverges(self) -> bool:
         return diverges(self.space.projection)
 
+    def may_grow(self, speed: float, radius: float) -> bool:
+        return not self.periodic and grows_below(self.space.projection, speed, radius)
+
     def strain_energy(self, modes: ModeSet) -> np.ndarray:
         y = modes.coordinates
         return self.multiplicity * np.vecdot(y, y @ self.space.projection.matrices[0][: y.shape[1], : y.shape[1]]).real
@@ -80,7 +83,7 @@ class FemMethod:
         coordinates = roots.coordinates.T
         shapes = coordinates @ self._sampled[: coordinates.shape[1]]
         shapes = circular(shapes) if self.space.pencil.isotropic else shapes.astype(complex)
-        shapes = shapes.reshape(len(coordinates), len(sampling.weights), 4)
+        shapes = shapes.reshape(len(coordinates), len(sampling), 4)
         return in_order(ModeSet(roots.values, roots.speeds, roots.residuals, shapes, coordinates, sampling))
 
     @cached_property
@@ -96,5 +99,5 @@ class FemMethod:
         rows, columns, values = map(np.concatenate, zip(*pieces, strict=True))
         sampling, step = Sampling(positions, own.positions, own.owners), self.multiplicity
         kept = (columns != HELD) & (rows % step == 0)
-        shape = (4 * len(sampling.weights) // step, self.space.pencil.size)
+        shape = (4 * len(sampling) // step, self.space.pencil.size)
         return sampling, sparse.csr_array((values[kept], (rows[kept] // step, columns[kept] // step)), shape)

@@ -28,11 +28,12 @@ def picked(values: np.ndarray, which: np.ndarray) -> np.ndarray:
 def assurance(modes: ModeSet, others: ModeSet, which: np.ndarray) -> np.ndarray:
     """The modal assurance criterion of each mode's deflections with its partner's, along the length of the shaft."""
     paired, criterion = which != UNMATCHED, np.full(len(which), np.nan)
-    a, b = (
-        np.where(part.values.imag[:, None, None] < 0, part.shapes.conj(), part.shapes)[..., :2]
-        * np.sqrt(part.sampling.weights)[:, None]
-        for part in (modes.take(np.flatnonzero(paired)), others.take(which[paired]))
-    )
+    a, b = _orbits(modes)[paired], _orbits(others)[which[paired]]
     products = [abs((left.conj() * right).sum(axis=(1, 2))) for left, right in ((a, b), (a, a), (b, b))]
     criterion[paired] = np.minimum(products[0] ** 2 / (products[1] * products[2]), 1)
     return criterion
+
+
+def _orbits(modes: ModeSet) -> np.ndarray:
+    orbits = np.stack(modes.orbits, axis=1) * np.sqrt(modes.sampling.weights)
+    return np.where(modes.values.imag[:, None, None] < 0, orbits.conj(), orbits)

@@ -95,7 +95,7 @@ def modal_result(solved: Solved[ModeSet], spin: float, count: int) -> ModalResul
     listed = found.first(count)
     real = ~oscillating(found.values)
     roots = np.append(listed.values, found.values[real])
-    warnings = shortfall(len(listed.values), count, method) + root_warnings(solved.method, roots, np.array([spin]))
+    warnings = shortfall(len(listed.values), count, method) + root_warnings(solved.method, roots, spin, spin)
     return ModalResult(
         **solved.provenance({"speed_rad_s": spin, "modes": count}, warnings),
         **shaped_columns(solved.method, listed),

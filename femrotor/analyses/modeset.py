@@ -16,7 +16,7 @@ _INTERVALS = 400
 _EQUAL = 1e-9
 _STRAIGHT = 2e-3  # the whirl index of an ellipse a thousand times as long as it is wide
 _MIXED = 0.01  # the share of the swept area that must turn the other way
-_OWN_WEIGHT = 1e-12  # a part's own unknowns count only when the shaft stands still
+_FAINT, _TILT_STEP = 1e-6, 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +27,22 @@ class Sampling:
     own_positions: np.ndarray
     owners: np.ndarray  # the label of the part, for each own position
 
+    def __len__(self) -> int:
+        return len(self.positions) + len(self.own_positions)
+
+    @cached_property
+    def orbit_positions(self) -> np.ndarray:
+        return np.concatenate([self.positions, self.own_positions, self.positions[::_TILT_STEP]])
+
     @cached_property
     def weights(self) -> np.ndarray:
+        """Of each orbit: its share of the shaft's length."""
         shares = np.diff(self.positions, prepend=0) + np.diff(self.positions, append=self.positions[-1])
-        return np.append(shares / shares.sum(), np.full(len(self.own_positions), _OWN_WEIGHT))
+        return np.pad(shares / shares.sum(), (0, len(self.orbit_positions) - len(shares)), constant_values=0.01)
 
     def inertias(self, rotor: Rotor) -> np.ndarray:
         """(samples, 4) the rotor's mass and tilt inertia, lumped at the samples."""
-        inertia = np.zeros((len(self.weights), 2))
+        inertia = np.zeros((len(self), 2))
         halves = (beams_between(rotor, self.positions)[2:] * np.diff(self.positions) / 2).T
         inertia[: len(halves)] += halves
         inertia[1 : len(halves) + 1] += halves
@@ -42,7 +50,7 @@ class Sampling:
             mass, polar, diametral = disk.inertia
             inertia[nearest(self.positions, disk.position)] += mass, max(diametral, polar / 2)
         # The mass of a bearing or a custom part is not known here, so every sample gets a little.
-        inertia[:, 0] += 1e-4 * (inertia[:, 0].sum() or 1) * np.where(self.weights > _OWN_WEIGHT, self.weights, 1)
+        inertia[:, 0] += 1e-4 * (inertia[:, 0].sum() or 1) * self.weights[: len(self)]
         for label, _, plate in plates_of(rotor):
             inertia[len(self.positions) + np.flatnonzero(self.owners == label), 0] = plate.mass
         return np.repeat(inertia, 2, axis=1)
@@ -92,30 +100,35 @@ class ModeSet:
         return np.maximum(abs(direct), abs(mirrored)) ** 2 / 4
 
     @cached_property
-    def swept_areas(self) -> np.ndarray:
-        """(modes, samples) the orbits' areas, positive forward, scaled so that circles in one direction sum to 1."""
-        x, y = self.shapes[..., 0], self.shapes[..., 1]
-        size = (abs(x) ** 2 + abs(y) ** 2) @ self.sampling.weights
-        return (x * y.conj()).imag * self.sampling.weights * (2 * np.sign(self.values.imag) / size)[:, None]
+    def orbits(self) -> tuple[np.ndarray, np.ndarray]:
+        """x and y as (modes, points): the shaft's deflections, then all else that moves, made very small.
+
+        The rest is the parts' own unknowns and the tilts. It decides whirl and scale only if the shaft's axis is still.
+        """
+        shaft, length = len(self.sampling.positions), self.sampling.positions[-1]
+        rest = np.hstack([self.shapes[:, shaft:, :2], self.shapes[:, :shaft:_TILT_STEP, 2:] * length]) * _FAINT
+        x, y = np.hstack([self.shapes[:, :shaft, :2], rest]).transpose(2, 0, 1)
+        return x, y
 
     def whirl(self) -> tuple[np.ndarray, np.ndarray]:
         """The word for each mode, and its index from -1 (backward circles) to 1 (forward circles)."""
-        areas = self.swept_areas * oscillating(self.values)[:, None]
+        (x, y), weights = self.orbits, self.sampling.weights
+        sense = 2 * np.sign(self.values.imag) * oscillating(self.values) / ((abs(x) ** 2 + abs(y) ** 2) @ weights)
+        areas = (x * y.conj()).imag * weights * sense[:, None]
         index, swept = np.clip(areas.sum(axis=1).round(12), -1, 1) + 0.0, abs(areas).sum(axis=1)
         mixed = (swept - abs(index)) / 2 > _MIXED * swept
         return np.select([swept < _STRAIGHT, mixed, index > 0], ["planar", "mixed", "forward"], "backward"), index
 
     def scale_factors(self) -> np.ndarray:
         """Factors that make the largest orbit's major semi-axis 1, and x real at the first orbit nearly as large."""
-        x, y = self.shapes[..., 0], self.shapes[..., 1]
+        x, y = self.orbits
         major = (abs(x + 1j * y) + abs(x - 1j * y)) / 2
-        major[:, len(self.sampling.positions) :] *= np.sqrt(_OWN_WEIGHT)
         largest = major.max(axis=1)
         modes, place = np.arange(len(major)), (major >= 0.9 * largest[:, None]).argmax(axis=1)
         x, y = x[modes, place], y[modes, place]
         reference = np.where(abs(x) > 0.5 * abs(y), x, y)
         own = place >= len(self.sampling.positions)
-        return abs(reference) / reference / largest * np.where(own, np.sqrt(_OWN_WEIGHT), 1)
+        return abs(reference) / reference / largest * np.where(own, _FAINT, 1)
 
 
 def in_order(modes: ModeSet) -> ModeSet:
@@ -144,9 +157,9 @@ def _separated(modes: ModeSet) -> ModeSet:
     if not groups:
         return modes
     sampling, shapes, coordinates = modes.sampling, modes.shapes.copy(), modes.coordinates.astype(complex)
-    place = np.append(sampling.positions, sampling.own_positions) / sampling.positions[-1]
+    place = sampling.orbit_positions / sampling.positions[-1]
     for group in groups:
-        x, y = (shapes[group, :, axis] * np.sqrt(sampling.weights) for axis in (0, 1))
+        x, y = (part[group] * np.sqrt(sampling.weights) for part in modes.orbits)
         overlap = x.conj() @ x.T + y.conj() @ y.T
         if np.linalg.cond(overlap) > 1e14:  # a defective root has one shape only
             continue

@@ -38,8 +38,7 @@ def swept(method: Method, speeds: np.ndarray, count: int, critical: list[ModeSet
     tracker = Tracker(lambda speed, modes: method.lowest(speed, modes, speeds[-1]), method.similarity)
     # Choosing just above rest takes in a free rotor's nutation, and cuts a double root as the spin will.
     here = speeds[0] or min(speeds[1], 1e-3 * speeds[-1])
-    found = tracker.solve(here, count + 2)
-    branches = np.flatnonzero(oscillating(found.values))[:count]
+    found, branches = _first_branches(tracker, here, count, from_rest=not speeds[0])
     shape = (len(branches), len(speeds))
     crossing_speeds, crossing_values = (
         np.concatenate([[], *(getattr(m, n) for m in critical)]) for n in ("speeds", "values")
@@ -77,3 +76,15 @@ def swept(method: Method, speeds: np.ndarray, count: int, critical: list[ModeSet
             sweep.record(column, method, reached, on)
             sweep.values[0, column] = 0
     return sweep
+
+
+def _first_branches(tracker: Tracker[ModeSet], speed: float, count: int, from_rest: bool) -> tuple[ModeSet, np.ndarray]:
+    """A trace of spin makes overdamped roots creep round the axis. They are no modes at rest, so they get no branch."""
+    asked = count + 2
+    while True:
+        found = tracker.solve(speed, asked)
+        modes = oscillating(found.values)
+        branches = np.flatnonzero(modes & (abs(found.values.imag) > 0.02 * from_rest * abs(found.values)))
+        if len(branches) >= count or modes.sum() < asked:
+            return found, branches[:count]
+        asked += count - len(branches) + 2

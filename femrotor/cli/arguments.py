@@ -76,7 +76,11 @@ _MESH = ["elements", "degree", "tolerance"]
 _HOW = ["method", *_MESH]
 _ANALYSES: dict[str, tuple[Callable[..., Result], str, list[str]]] = {
     "modal": (modal, "whirl frequencies, damping and mode shapes at one speed", ["speed", "modes", *_HOW]),
-    "critical": (critical_speeds, "all critical speeds in a range", ["max_speed", "min_speed", "order", *_HOW]),
+    "critical": (
+        critical_speeds,
+        "all critical speeds in a range, up to a damping ratio of 0.95",
+        ["max_speed", "min_speed", "order", *_HOW],
+    ),
     "campbell": (
         campbell,
         "whirl frequencies against speed, with critical speeds",

@@ -65,6 +65,8 @@ def speed(text: str) -> float:
     try:
         bare = float(text)
     except ValueError:
+        if text.startswith("-"):
+            raise InputError(f"{brief(text)} is negative; the shaft always spins from x towards y") from None
         return to_si(text, SPEED)
     if bare:
         raise InputError(f"a speed needs its unit: write {text}rpm, {text}Hz or {text}rad/s")

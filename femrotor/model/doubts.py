@@ -6,6 +6,9 @@ from femrotor.errors import brief
 from femrotor.model.fields import given
 from femrotor.model.material import poisson_ratio_of
 from femrotor.model.rotor import Rotor, labelled
+from femrotor.model.section import outer_size
+
+_SI = "a bare number is in SI units"
 
 
 def doubts_about(rotor: Rotor) -> Iterator[str]:
@@ -14,16 +17,21 @@ def doubts_about(rotor: Rotor) -> Iterator[str]:
     ]
     for material in dict.fromkeys(materials):
         label = f"material {brief(material.name)}" if material.name else "a material"
-        if material.youngs_modulus < 1e6:
-            yield f"{label}: youngs_modulus is only {material.youngs_modulus:g} Pa; a bare number is in SI units"
+        if material.youngs_modulus < 1e8:
+            yield f"{label}: youngs_modulus is only {material.youngs_modulus:g} Pa; {_SI}"
+        if 0 < material.density < 30:
+            yield f"{label}: density is only {material.density:g} kg/m^3; {_SI}"
         if poisson_ratio_of(material) > 0.5:
             yield f"{label}: shear_modulus is below a third of youngs_modulus, which no isotropic solid allows"
+    for label, section in labelled(rotor, "sections"):
+        if section.length > 50 or outer_size(section) > 5:
+            yield f"{label} is {section.length:g} m long and {outer_size(section):g} m across; {_SI}"
     for label, disk in labelled(rotor, "disks"):
         if disk.inertia.polar > 2.1 * disk.inertia.diametral:  # twice, with room for rounded figures
             yield f"{label}: polar_inertia is more than twice diametral_inertia, which no rigid body allows"
     for label, bearing in labelled(rotor, "bearings"):
-        for letter in "kc":
+        for letter in "kcm":
             direct = given(bearing, letter + "xx", letter + "yy")
             if len(direct) == 1:
                 missing = letter + ("yy" if direct[0].endswith("xx") else "xx")
-                yield f"{label}: {direct[0]} is given but {missing} is not, so it is 0; {letter} sets both"
+                yield f"{label}: {direct[0]} is given but {missing} is not, so it is 0"

@@ -15,7 +15,7 @@ from femrotor.solvers.subspace import Subspace
 # Some bound is needed, since a nearly overdamped root of any size can cross the line. These are far from resonant.
 MOST_DAMPING = 0.95
 _LEAST_SINE = np.sqrt(1 - MOST_DAMPING**2)
-_FIRST_STEPS, _NARROWEST, _MOST_SOLVES = 12, 1e-7, 20_000
+_LONGEST_NEAR_ZERO, _NARROWEST, _MOST_SOLVES = 0.1, 1e-7, 20_000
 
 
 def crossings(space: Subspace, order: float, low: float, high: float) -> Roots:
@@ -53,7 +53,7 @@ def _synchronous_roots(projection: Projection, order: float, high: float) -> Can
         A = -real_if_possible(sum(parts, np.zeros(K.shape)))
         inverse_squares, states = np.linalg.eigh(inverse @ A @ inverse.conj().T)
         y = inverse.conj().T @ states[:, inverse_squares > (GUARD * high) ** -2]
-        speeds = np.sqrt(abs(np.vecdot(y, K @ y, axis=0) / np.vecdot(y, A @ y, axis=0)))
+        speeds = np.sqrt(abs(np.vecdot(y.T, (K @ y).T) / np.vecdot(y.T, (A @ y).T)))
         found.append((1j * ratio * speeds, speeds, y))
     values, speeds, y = map(np.hstack, zip(*found, strict=True))
     return Candidates(values, speeds, y, speeds / high, order * high)
@@ -74,17 +74,22 @@ def _scanned_roots(projection: Projection, order: float, low: float, high: float
     step = 1 if projection.pencil.isotropic else 2  # one of each conjugate pair
 
     @cache
-    def gaps(speed: float) -> np.ndarray:
-        if gaps.cache_info().currsize > _MOST_SOLVES:
-            raise SolverError("a whirl frequency runs along the order line, so its crossings cannot be told apart")
-        levels = np.full(2 * len(projection.mass), 4.0 * order * high)
-        values = projection.roots(speed, vectors=False)[0]
-        levels[: len(values)] = np.minimum(np.sort(_level(values)), levels[: len(values)])
-        return levels[::step] - order * speed
+    def levels(speed: float) -> np.ndarray:
+        if levels.cache_info().currsize > _MOST_SOLVES:
+            raise SolverError("a whirl frequency runs along the order line; search a narrower range, or another order")
+        found, values = np.full(2 * len(projection.mass), np.inf), projection.roots(speed, vectors=False)[0]
+        found[: len(values)] = np.sort(_level(values))
+        return found[::step]
 
-    # At rest a rigid-body root lies on the line.
-    start = max(low, 1e-7 * min(high, 1e2 * projection.shift) if projection.rigid else 0.0)
-    speeds = np.sort(_zeros(gaps, start, high))
+    def gaps(speed: float) -> np.ndarray:
+        """About the logarithm of level over line, and never above zero by round-off in a slow nutation."""
+        round_off = 1e-13 * projection.shift * bool(projection.rigid)
+        ratios = np.minimum((levels(speed) - round_off) / (order * speed), 1e6)
+        return 2 * (ratios - 1) / (abs(ratios) + 1)
+
+    # Nothing crosses far below the slowest root, unless that is a rigid-body one.
+    slowest = 1e-5 * projection.shift if projection.rigid else levels(0.0).min(initial=np.inf) / 30
+    speeds = np.sort(_zeros(gaps, max(low, min(slowest / order, high / 30)), high))
     found = [(np.zeros(0, dtype=complex), np.zeros(0), np.zeros((len(projection.mass), 0)))]
     for tied in np.split(speeds, np.flatnonzero(np.diff(speeds) > 1e-10 * speeds[1:]) + 1) if len(speeds) else []:
         values, coordinates = distinct_roots(projection, tied[0])
@@ -96,18 +101,22 @@ def _scanned_roots(projection: Projection, order: float, low: float, high: float
 
 
 def _zeros(functions: Callable[[float], np.ndarray], low: float, high: float) -> list[float]:
-    """The zeros of each of a vector of continuous functions. A step is halved while its bend could hide any."""
+    """The zeros of each of a vector of continuous functions of a positive variable.
+
+    A step is halved while any function comes near zero and the step is long, or while its bend could hide a zero.
+    """
     from scipy.optimize import brentq
 
-    grid = np.linspace(low, high, _FIRST_STEPS + 1).tolist()
-    steps, zeros = list(pairwise(grid)), []
+    octaves = 2.0 ** np.arange(np.floor(np.log2(low)) + 1, np.log2(high))  # the same steps whatever the range
+    steps, zeros = list(pairwise([low, *octaves.tolist(), high])), []
     while steps:
         left, right = steps.pop()
-        middle = (left + right) / 2
+        middle, length = np.sqrt(left * right), np.log(right / left)
         a, m, b = functions(left), functions(middle), functions(right)
         bend = abs(m - (a + b) / 2)
-        clear = (a * m > 0) & (m * b > 0) & (np.minimum(abs(a), abs(b)) > 3 * bend)
-        if not (clear | (abs(b - a) > 10 * bend)).all() and right - left > _NARROWEST * max(right, _NARROWEST * high):
+        distance = np.where((a * m > 0) & (m * b > 0), np.minimum(abs(a), abs(b)), 0)
+        settled = (distance > 3 * bend) | (abs(b - a) > 10 * bend) | (bend < 1e-8)
+        if length > _NARROWEST and (not settled.all() or length > max(_LONGEST_NEAR_ZERO, distance.min(initial=9))):
             steps += [(left, middle), (middle, right)]
             continue
         for start, end in ((left, middle), (middle, right)):

@@ -113,6 +113,14 @@ def diverges(projection: Projection) -> bool:
     return bool(((values.real < -1e-12) & ~oscillating(values)).any())
 
 
+def grows_below(projection: Projection, speed: float, radius: float) -> bool:
+    """Whether a projected root seems to grow. One that has not been converged is a hint, not a result."""
+    if projection.pencil.conservative and not projection.pencil.rotating:
+        return False
+    values = projection.roots(speed, vectors=False)[0]
+    return bool(((values.real > 1e-7 * abs(values)) & (abs(values) < radius)).any())
+
+
 def _grown(space: Subspace) -> bool:
     before = len(space)
     space.grow_to(before * 3 // 2 + 4)

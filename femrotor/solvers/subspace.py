@@ -118,7 +118,7 @@ class Subspace:
         for term, matrix in zip(self.pencil.terms, projection.matrices, strict=True):
             if term.symmetry == 1:
                 factor = abs(term.factor(s, speed))
-                energy += factor * abs(np.vecdot(y, matrix @ y, axis=0))
+                energy += factor * abs(np.vecdot(y.T, (matrix @ y).T))
                 diagonal += factor * abs(matrix.diagonal())[:, None]
         corrections /= np.sqrt(energy)
         outside = self._norms(_as_real(corrections)).reshape(len(s), -1)

@@ -9,7 +9,8 @@ import numpy as np
 from femrotor.solvers.eigen import oscillating
 
 LOST = -1
-_MOST_HALVINGS = 9
+_MOST_HALVINGS = 12
+_NARROW_VEERING = 0.003  # roots that come closer than this share of their size may pass through each other
 
 
 class Snapshot(Protocol):
@@ -31,7 +32,7 @@ class Tracker(Generic[S]):
     def step(self, start: float, roots: S, branches: np.ndarray, end: float, depth: int = 0) -> tuple[S, np.ndarray]:
         """The roots at speed `end`, and the index among them of each branch, given those at speed `start`."""
         rank = int(oscillating(roots.values[: branches.max() + 1]).sum())
-        following = self.solve(end, rank + 2 + depth)
+        following = self.solve(end, rank + 2 + depth // 2)
         matched, sure, likeness = self._match(roots, branches, following)
         if sure.all():
             return following, matched
@@ -49,7 +50,8 @@ class Tracker(Generic[S]):
         live, new = np.flatnonzero(~sure), following.values
         if not (len(live) and len(new)):
             return matched, sure, likeness
-        similarity = self.similarity(roots, following)[branches[live]]
+        everything = self.similarity(roots, following)
+        similarity = everything[branches[live]]
         old = roots.values[branches[live], None]
         rows, columns = linear_sum_assignment(0.02 * abs(new - old) / (abs(new) + abs(old)) - similarity)
 
@@ -59,4 +61,12 @@ class Tracker(Generic[S]):
         rival = (similarity[rows] * ~tied).max(axis=1)
         matched[live[rows]], likeness[live[rows]] = columns, best
         sure[live[rows]] = (best > 0.9) & (1 - best < 0.2 * (1 - rival))
+        likely = everything.max(axis=1) > 0.5
+        before, after = old[rows] - roots.values[likely], new[columns, None] - new[everything.argmax(axis=1)[likely]]
+        sure[live[rows]] &= ~_may_have_veered(before, after, abs(old[rows])).any(axis=1)
         return matched, sure, likeness
+
+
+def _may_have_veered(before: np.ndarray, after: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """Two roots that change sides in one long step may really have swapped shapes without meeting."""
+    return ((before.conj() * after).real < 0) & (np.minimum(abs(before), abs(after)) > _NARROW_VEERING * size)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from references import BENDING, MOVING, TILTING
 from rotors import THEORIES, bending_rigidity, random_rotor, shaft, supports
 
 import femrotor as fr
@@ -9,9 +10,7 @@ def test_one_element_has_the_textbook_matrices():
     h, d = 0.7, 0.05
     system = fr.assemble(shaft(h, d, theory="rayleigh"), elements=1)
     powers = np.outer([1, h, 1, h], [1, h, 1, h])
-    bending = np.array([[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]]) * powers
-    moving = np.array([[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]) * powers
-    tilting = np.array([[36, 3, -36, 3], [3, 4, -3, -1], [-36, -3, 36, -3], [3, -1, -3, 4]]) * powers
+    bending, moving, tilting = BENDING * powers, MOVING * powers, TILTING * powers
     rotary = 7850 * np.pi * d**4 / 64 / (30 * h) * tilting
     assert system.stiffness.toarray()[::2, ::2] == pytest.approx(bending_rigidity(d) / h**3 * bending)
     assert system.mass.toarray()[1::2, 1::2] == pytest.approx(7850 * np.pi * d**2 / 4 * h / 420 * moving + rotary)
