@@ -115,3 +115,23 @@ def random_flat_rotor(seed, anisotropy=0.5, damping=1.0):
         stiffness = {"kxx": k * (1 + a), "kyy": k * (1 - a), "kxy": 0.3 * k * b, "kyx": 0.3 * k * b}
         bearings.append(fr.Bearing(position=position, cxx=c * (1 + d), cyy=c * (1 - d), **stiffness))
     return fr.Rotor(sections=sections, disks=[disk], bearings=bearings, theory=THEORIES[seed % 2])
+
+
+def wheel(position=0.0, **changes):
+    dimensions = {"outer_diameter": 0.5, "inner_diameter": 0.06, "thickness": 0.005, "flexibility": "plate"}
+    return fr.Disk(position=position, **{"material": STEEL, **dimensions, **changes})
+
+
+def random_wheeled_rotor(seed, flexibility="plate"):
+    rotor, random = random_rotor(seed), np.random.default_rng([seed, 3])
+    wheels = []
+    for position in random.uniform(0, rotor.length, random.integers(1, 4)):
+        outer, thickness = random.uniform(0.25, 0.6), random.uniform(0.003, 0.015, random.integers(2, 4))
+        plate = {"inner_diameter": outer * random.uniform(0.05, 0.6), "thickness": thickness}
+        solid = {"inner_diameter": None, "thickness": thickness[0]}
+        wheels.append(
+            wheel(
+                position, outer_diameter=outer, flexibility=flexibility, **(plate if flexibility == "plate" else solid)
+            )
+        )
+    return replace(rotor, disks=[*rotor.disks, *wheels])

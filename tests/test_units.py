@@ -13,7 +13,13 @@ KINDS = [kind for kind in vars(units).values() if isinstance(kind, units.Kind) a
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
 def test_tabulated_factors_agree_with_pint(kind):
     for unit, factor in kind.factors.items():
-        spelt = unit.replace("Nms", "N*m*s").replace("Ns", "N*s").replace("Nm", "N*m").replace("lbm", "lb")
+        spelt = (
+            unit.replace("Nms", "N*m*s")
+            .replace("Ns", "N*s")
+            .replace("Nm", "N*m")
+            .replace("lbm", "lb")
+            .replace("°", "deg")
+        )
         assert factor == pytest.approx(REGISTRY.Quantity(1, spelt.replace("mil", "thou")).m_as(kind.si), rel=1e-12)
 
 

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from femrotor.analyses.columns import FRAME_WORDS, speed_words
-from femrotor.analyses.extrapolation import ROUND_OFF, richardson
+from femrotor.analyses.extrapolation import ROUND_OFF, finest_error, richardson
 from femrotor.analyses.matching import partners, picked
 from femrotor.analyses.meshing import method_on
 from femrotor.analyses.modal import shortfall
 from femrotor.analyses.request import MOST_MODES, Request, count_within, list_of, request_for, speed_of
 from femrotor.analyses.result import Result, announced, measured, rows_of
+from femrotor.analyses.waves import expected_order, mesh_sizes
 from femrotor.errors import InputError
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, mesh_of
 from femrotor.model import Rotor
 from femrotor.model.doubts import doubts_about
-from femrotor.model.rotor import beams_between, recorded, stations_of
+from femrotor.model.rotor import recorded, stations_of
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, numbered
 
@@ -103,8 +104,8 @@ def converge(
     requests = [replace(request, at_rest=not spin) for request in _series(rotor, count, elements, degree, method)]
     meshes = [mesh_of(rotor, request.elements or 1, request.degree or CLASSIC_DEGREE) for request in requests]
     by_degree = meshes[0].degree != meshes[-1].degree
-    sizes = np.array([1 / (mesh.degree - 1) if by_degree else _mesh_size(rotor, mesh, method) for mesh in meshes])
-    if (same := np.flatnonzero(np.diff(sizes) >= 0)).size:
+    counts = np.array([len(mesh.positions) - 1 for mesh in meshes])
+    if not by_degree and (same := np.flatnonzero(np.diff(counts) == 0)).size:
         coarse, fine = (requests[same[0] + step].elements for step in (0, 1))
         raise InputError(f"elements: {coarse} and {fine} give the same mesh on this rotor; choose them further apart")
 
@@ -117,13 +118,18 @@ def converge(
         return picked(abs(found.values.imag), partners(reference, found, rotor))
 
     table = np.stack([*map(frequencies, requests[:-1], meshes[:-1]), abs(reference.values.imag)], axis=1)
-    order, limit = np.reshape([richardson(sizes[-3:], row[-3:]) for row in table], (-1, 2)).T
+    positions, sizes = (
+        reference.sampling.positions,
+        np.tile([1 / (mesh.degree - 1) for mesh in meshes[-3:]], (len(table), 1)),
+    )
+    for mode, shape in enumerate([] if by_degree else reference.shapes[:, : len(positions)]):
+        sizes[mode] = mesh_sizes(rotor, meshes[-3:], positions, shape, table[mode, -1])
+    order, limit = np.reshape(list(map(richardson, sizes, table[:, -3:])), (-1, 2)).T
     if by_degree:  # a symmetric shape gains nothing from every other degree, which would fool Richardson
         error = abs(table[:, -1] / frequencies(requests[-1], replace(meshes[-1], degree=meshes[-1].degree + 2)) - 1)
     else:
-        spread = np.ptp(table[:, -3:], axis=1) / limit
-        settled = abs(table[:, -2] / limit - 1) <= ROUND_OFF
-        error = np.where(np.isnan(order), np.where(settled, ROUND_OFF, spread), abs(table[:, -1] / limit - 1))
+        expected = 2 if method == "myklestad" else expected_order(rotor, meshes[0])
+        error = np.array([finest_error(*row, expected) for row in zip(sizes, table[:, -3:], order, strict=True)])
     try:
         exact, reason = frequencies(replace(requests[-1], method="exact"), None), ""
     except InputError as refusal:
@@ -142,7 +148,7 @@ def converge(
             frame=frame,
             elements=np.array(series["elements"]),
             degree=np.array(series["degree"]),
-            element_count=np.array([len(mesh.positions) - 1 for mesh in meshes]),
+            element_count=counts,
             whirl=reference.whirl()[0],
             frequency_rad_s=table,
             observed_order=order,
@@ -172,12 +178,3 @@ def _series(rotor: Rotor, modes: int, elements: object, degree: object, method: 
     for request in requests:
         request.check_size(modes + _SPARE_MODES)
     return sorted(requests, key=lambda request: (request.elements, request.degree))
-
-
-def _mesh_size(rotor: Rotor, mesh: Mesh, method: str) -> float:
-    """The mean length of the elements, weighted as their errors add up."""
-    second_order = method == "myklestad" or (
-        mesh.degree == CLASSIC_DEGREE and beams_between(rotor, mesh.positions)[1].any()
-    )
-    order, lengths = 2 if second_order else 2 * mesh.degree - 2, np.diff(mesh.positions)
-    return float(lengths.max() * np.average((lengths / lengths.max()) ** order, weights=lengths) ** (1 / order))

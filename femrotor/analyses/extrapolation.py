@@ -15,8 +15,18 @@ def richardson(sizes: np.ndarray, values: np.ndarray) -> tuple[float, float]:
     def mismatch(order: float) -> float:
         return np.log(np.expm1(order * coarse) / np.expm1(order * middle) - 1) - np.log(first / second)
 
+    if not coarse > middle > 0:
+        return np.nan, values[2]
     least, most = 0.1, min(200, 600 / coarse)
     if not (abs(second) > ROUND_OFF * values[2] and first * second > 0 and mismatch(least) < 0 < mismatch(most)):
         return np.nan, values[2]
     order = brentq(mismatch, least, most)
     return order, values[2] + second / np.expm1(order * middle)
+
+
+def finest_error(sizes: np.ndarray, values: np.ndarray, observed: float, expected: float) -> float:
+    """The relative error of the last value. An order above the expected one is luck, and is not counted on."""
+    changes = abs(values[:2] / values[2] - 1)
+    if np.isnan(observed):
+        return ROUND_OFF if changes[1] <= ROUND_OFF else float(changes.max())
+    return float((changes / ((sizes[:2] / sizes[2]) ** min(observed, expected) - 1)).max())

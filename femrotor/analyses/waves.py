@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from femrotor.mesh import CLASSIC_DEGREE, element_counts
+from femrotor.mesh import CLASSIC_DEGREE, Mesh, element_counts
 from femrotor.model import Rotor
 from femrotor.model.rotor import beams_between, section_ends, stations_of
 
@@ -49,3 +49,31 @@ def cheapest_mesh(rotor: Rotor, frequency: float, error: float, degrees: range) 
         elements = max(math.ceil(per_metre.max() * rotor.length), 1)
         options.append((int(element_counts(stretches, elements).sum()) * (4 + interior), elements, degree))
     return min(options)[1:]
+
+
+def expected_order(rotor: Rotor, mesh: Mesh) -> int:
+    with_shear = beams_between(rotor, section_ends(rotor))[1].any()
+    return 2 if with_shear and mesh.degree == CLASSIC_DEGREE else 2 * mesh.degree - 2
+
+
+def mesh_sizes(
+    rotor: Rotor, meshes: list[Mesh], positions: np.ndarray, shape: np.ndarray, frequency: float
+) -> np.ndarray:
+    """A mean length of the elements of each mesh, for meshes that are not halved exactly.
+
+    The end functions solve the static equations, so an element's error comes from the inertia load inside it. Each
+    length is weighted by that, from the mode's `shape`: x, y and their tilts at these positions.
+    """
+    EI, compliance, line_mass, rotary_inertia = beams_between(rotor, positions)
+    w2, t2 = (abs((shape[1:] + shape[:-1]).reshape(-1, 2, 2)) ** 2).sum(axis=2).T
+    if (order := expected_order(rotor, meshes[0])) == 2:
+        density = line_mass**2 * w2 * compliance + rotary_inertia**2 * t2 / EI
+    else:
+        squares = np.sqrt(line_mass / EI) + frequency * line_mass * compliance
+        density = line_mass * w2 * (squares / (squares.max() or 1)) ** (order / 2)
+    running = np.append(0, np.cumsum((density if density.any() else 1) * np.diff(positions)))
+    sizes = []
+    for mesh in meshes:
+        lengths, weights = np.diff(mesh.positions), np.diff(np.interp(mesh.positions, positions, running))
+        sizes.append(lengths.max() * np.average((lengths / lengths.max()) ** order, weights=weights) ** (1 / order))
+    return np.array(sizes)

@@ -63,19 +63,17 @@ def parts_of(block: Block, elements: int, strains: int) -> Iterator[tuple[tuple[
 
 
 def _magnitude(matrices: np.ndarray) -> np.ndarray:
-    """Positive semidefinite matrices of the same size and range: the matrices themselves where they are so already."""
-    if np.count_nonzero(matrices) == np.count_nonzero(np.diagonal(matrices, axis1=1, axis2=2)):
-        return abs(matrices)
-    lopsided = (abs(matrices - matrices.mT) > 2e-15 * abs(matrices)).any(axis=(1, 2))
-    size = np.sqrt(abs(np.diagonal(matrices, axis1=1, axis2=2)))
+    """The symmetric parts, with any negative eigenvalue made positive."""
+    symmetric = (matrices + matrices.mT) / 2
+    size = np.sqrt(abs(np.diagonal(symmetric, axis1=1, axis2=2)))
+    if np.count_nonzero(symmetric) == np.count_nonzero(size):
+        return abs(symmetric)
     size[size == 0] = 1
-    negative = np.linalg.eigvalsh(matrices / size[:, :, None] / size[:, None, :])[:, 0] < -1e-14
-    magnitude = matrices.copy()
-    if (others := lopsided | negative).any():
-        left, values, right = np.linalg.svd(matrices[others])
-        both = (left * values[:, None, :]) @ left.mT + (right.mT * values[:, None, :]) @ right
-        magnitude[others] = (both + both.mT) / 4
-    return magnitude
+    negative = np.linalg.eigvalsh(symmetric / size[:, :, None] / size[:, None, :])[:, 0] < -1e-14
+    values, vectors = np.linalg.eigh(symmetric[negative])
+    flipped = (vectors * abs(values)[:, None, :]) @ vectors.mT
+    symmetric[negative] = (flipped + flipped.mT) / 2
+    return symmetric
 
 
 def _batch(name: str, values: ArrayLike, elements: int, shapes: list[tuple[int, ...]]) -> np.ndarray:

@@ -13,6 +13,7 @@ from femrotor.assembly.numbering import HELD, Numbering, Unknowns
 from femrotor.block import MATRICES, Block
 from femrotor.errors import InputError, brief, located
 
+_WITH_SPIN = ("gyroscopic", "circulatory", "centrifugal")
 PERIODIC = (
     "a rotor that is not round on anisotropic bearings has periodic coefficients when it spins, and so no modes; "
     "use floquet or stability"
@@ -73,7 +74,7 @@ def assemble_blocks(blocks: Iterable[tuple[str, Block]], positions: np.ndarray, 
             keys = numbering.keys(owner, block.unknowns)
             numbering.add(keys, block.held)
             strain, rigidity = strains_of(block, len(keys))
-            parts = list(parts_of(block, *rigidity.shape))
+            parts = [part for part in parts_of(block, *rigidity.shape) if not (parked and part[0][0] in _WITH_SPIN)]
             pending.append((keys, entries_of(strain), rigidity, parts, block.rotating and not parked))
     numbering.close()
 

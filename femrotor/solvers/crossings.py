@@ -101,10 +101,7 @@ def _scanned_roots(projection: Projection, order: float, low: float, high: float
 
 
 def _zeros(functions: Callable[[float], np.ndarray], low: float, high: float) -> list[float]:
-    """The zeros of each of a vector of continuous functions of a positive variable.
-
-    A step is halved while any function comes near zero and the step is long, or while its bend could hide a zero.
-    """
+    """The zeros of each of a sorted vector of continuous functions of a positive variable."""
     from scipy.optimize import brentq
 
     octaves = 2.0 ** np.arange(np.floor(np.log2(low)) + 1, np.log2(high))  # the same steps whatever the range
@@ -113,13 +110,22 @@ def _zeros(functions: Callable[[float], np.ndarray], low: float, high: float) ->
         left, right = steps.pop()
         middle, length = np.sqrt(left * right), np.log(right / left)
         a, m, b = functions(left), functions(middle), functions(right)
-        bend = abs(m - (a + b) / 2)
-        distance = np.where((a * m > 0) & (m * b > 0), np.minimum(abs(a), abs(b)), 0)
-        settled = (distance > 3 * bend) | (abs(b - a) > 10 * bend) | (bend < 1e-8)
-        if length > _NARROWEST and (not settled.all() or length > max(_LONGEST_NEAR_ZERO, distance.min(initial=9))):
+        if length > _NARROWEST and _may_hide_zeros(a, m, b, length):
             steps += [(left, middle), (middle, right)]
             continue
         for start, end in ((left, middle), (middle, right)):
             for j in np.flatnonzero((functions(start) > 0) != (functions(end) > 0)):
                 zeros.append(brentq(lambda x, j=j: functions(x)[j], start, end, xtol=1e-300, rtol=1e-13, disp=False))
     return zeros
+
+
+def _may_hide_zeros(a: np.ndarray, m: np.ndarray, b: np.ndarray, length: float) -> bool:
+    """From the functions at the start, middle and end of a step."""
+    bend, change = abs(m - (a + b) / 2), abs(b - a)
+    distance = np.where((a * m > 0) & (m * b > 0), np.minimum(abs(a), abs(b)), 0)
+    too_long = length > max(_LONGEST_NEAR_ZERO, distance.min(initial=np.inf))
+    too_bent = ((distance < 3 * bend) & (change < 10 * bend) & (bend > 1e-8)).any()
+    # One root may rise through the line as another falls through it, which sorting turns into two near misses.
+    near = distance < change[distance < length].max(initial=0) / 2
+    two_near = near.any() and max(np.ptp(a[near]), np.ptp(b[near])) > 1e-9
+    return bool(too_long or too_bent or two_near)

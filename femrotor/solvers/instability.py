@@ -33,8 +33,8 @@ class Band(NamedTuple):
 
 
 class _Outlook(NamedTuple):
-    meetings: np.ndarray  # speeds at which two frequencies will meet, or a decay rate reach zero
-    unstable: tuple[float, float]  # the speeds between which some root will surely go on growing
+    meetings: np.ndarray  # the speeds at which two frequencies will meet, or a decay rate reach zero
+    fading: float  # one at which the fastest growth will have fallen much
 
 
 class InstabilitySearch:
@@ -43,16 +43,23 @@ class InstabilitySearch:
         self._spectrum, self._resolution, self._logarithms = spectrum, resolution, logarithms
         self.solved: dict[float, Spectrum] = {}
         self._outlooks: dict[float, _Outlook] = {}
+        self._at_edges: set[float] = set()
 
     def bands(self, grid: np.ndarray) -> list[Band]:
         """The unstable ranges between the first and the last of these ascending speeds."""
         steps = list(pairwise(grid.tolist()))
         while steps:
             left, right = steps.pop()
-            if (split := self._split(left, right)) is not None:
+            if self._unstable(left) != self._unstable(right):
+                steps += self._sides_of_edge(left, right)
+            elif (split := self._split(left, right)) is not None:
                 steps += [(left, split), (split, right)]
         edges = [grid[0]] if self._unstable(grid[0]) else []
-        edges += [self._edge(a, b) for a, b in pairwise(sorted(self.solved)) if self._unstable(a) != self._unstable(b)]
+        for left, right in pairwise(sorted(self.solved)):
+            if self._unstable(left) != self._unstable(right):
+                edge = self._edge(left, right)
+                flicker = self._unstable(right) and edges and edge - edges[-1] < 2 * self._resolution * edge
+                edges = edges[:-1] if flicker else [*edges, edge]
         edges += [grid[-1]] * (len(edges) % 2)
         return [Band(start, end, self._peak(start, end)) for start, end in zip(edges[::2], edges[1::2], strict=True)]
 
@@ -66,18 +73,32 @@ class InstabilitySearch:
     def _unstable(self, speed: float) -> bool:
         return self.at(speed).excess > 0
 
+    def _sides_of_edge(self, left: float, right: float) -> list[tuple[float, float]]:
+        """The steps up to an edge between two speeds, and on from it. Slopes at an edge foretell nothing."""
+        edge, margin, sides = self._edge(left, right), self._resolution * right, []
+        for end, near in ((left, edge - margin), (right, edge + margin)):
+            if left < near < right:
+                self._at_edges.add(near)
+                sides.append((min(end, near), max(end, near)))
+        return sides
+
     def _split(self, left: float, right: float) -> float | None:
         """Where to solve next between two neighbouring speeds, if anywhere."""
         ahead, behind = self._outlook(left, right), self._outlook(right, right)
-        margin = self._resolution * right
-        start, end = max(ahead.unstable[1], left), min(behind.unstable[0], right)
-        if self._unstable(left) and self._unstable(right):
-            return (start + end) / 2 if end - start > 2 * margin else None
+        margin, middle = self._resolution * right, (left + right) / 2
         events = np.append(ahead.meetings, behind.meetings)
-        events = events[(events > start + margin) & (events < end - margin)]
-        return float(events[abs(events - (left + right) / 2).argmin()]) if len(events) else None
+        if left in self._at_edges and right in self._at_edges:
+            events = np.array([middle])
+        elif self._unstable(left):  # only a stable gap between the two can matter
+            sags = self.at(middle).excess < 0.45 * (self.at(left).excess + self.at(right).excess)
+            long = self._logarithms and right - left > 0.01 * right  # periodic ranges come in close families
+            events = np.array([middle] if sags or long else [ahead.fading, behind.fading])
+        events = events[(events > left + margin) & (events < right - margin)]
+        return float(events[abs(events - middle).argmin()]) if len(events) else None
 
     def _outlook(self, speed: float, scale: float) -> _Outlook:
+        if speed in self._at_edges:
+            return _Outlook(np.zeros(0), np.nan)
         if speed in self._outlooks:
             return self._outlooks[speed]
         (values, floors, watched), step = self.at(speed), self._resolution * (speed or scale)
@@ -94,14 +115,9 @@ class InstabilitySearch:
             # Damping widens whatever a meeting stirs up, so a damped pair need not be met exactly.
             near = np.maximum(floors[first], 0.2 * np.minimum(abs(values.real[first]), abs(values.real[second])))
             to_meeting = (-gaps / (slopes[first] - slopes[second]).imag)[abs(gaps) > near]
-            decaying = watched & (values.real < -floors)
-            # Near an edge growth goes as a square root, whose tangent reaches twice too far.
-            reach = np.where(growing, to_neutral / 2.5, np.nan)
-        if growing.any():
-            below, above = (np.where(side * reach > 0, abs(reach), np.inf)[growing].max() for side in (-1, 1))
-        else:
-            below = above = 0.0
-        outlook = _Outlook(speed + np.append(to_meeting, to_neutral[decaying]), (speed - below, speed + above))
+        # Near an edge growth goes as a square root, whose tangent reaches twice too far.
+        fading = speed + 0.45 * to_neutral[values.real.argmax()] if growing.any() else np.nan
+        outlook = _Outlook(speed + np.append(to_meeting, to_neutral[watched & (values.real < -floors)]), fading)
         return self._outlooks.setdefault(speed, outlook)
 
     def _wrapped(self, differences: np.ndarray) -> np.ndarray:

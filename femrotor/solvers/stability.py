@@ -14,7 +14,8 @@ from femrotor.solvers.floquet import PeriodicSystem
 from femrotor.solvers.instability import Band, InstabilitySearch, Spectrum
 from femrotor.solvers.subspace import Subspace
 
-HIGHEST_ORDER = 6  # parametric resonances are sought among modes up to this many times the speed
+# Parametric resonances are sought among modes up to these multiples of the speed at hand, and of the top speed.
+HIGHEST_ORDER, _HIGHEST_AT_TOP = 12, 6
 _ROUND_OFF, _FLOQUET_ROUND_OFF = 1e-10, 1e-7
 _STEPS = 24
 
@@ -76,7 +77,7 @@ def _divergence_edges(projection: Projection, low: float, high: float) -> np.nda
 
 
 def _by_multipliers(space: Subspace, low: float, high: float) -> Findings:
-    radius = HIGHEST_ORDER * high
+    radius = _HIGHEST_AT_TOP * high
     system = PeriodicSystem(space, radius, high, 1e-3)
     lowest = system.frequencies[0]
 
@@ -84,7 +85,7 @@ def _by_multipliers(space: Subspace, low: float, high: float) -> Findings:
         multipliers, frequencies = of.multipliers(speed)
         kept = (abs(multipliers) > 1e-9) & (frequencies <= 1.5 * max(radius, lowest))
         values = np.log(multipliers[kept])
-        watched = (frequencies[kept] <= HIGHEST_ORDER * speed) & (values.real > -1)
+        watched = (frequencies[kept] <= min(HIGHEST_ORDER * speed, radius)) & (values.real > -1)
         return Spectrum(values, np.full(len(values), _FLOQUET_ROUND_OFF), watched)
 
     # Each step turns a watched multiplier by less than a radian. Below the first, a few speeds catch steady growth.

@@ -43,6 +43,25 @@ def test_a_coarse_grid_gives_the_branches_of_a_fine_one():
     assert coarse.critical_branch.tolist() == fine.critical_branch.tolist()
 
 
+def test_a_veering_is_followed_on_any_grid():
+    sections = [shaft(0.5, diameter).sections[0] for diameter in (0.076, 0.021)]
+    disks = [
+        fr.Disk(position=0.8, mass=1.1, polar_inertia=0.165, diametral_inertia=0.11),
+        fr.Disk(position=1, mass=5.1),
+    ]
+    rotor = fr.Rotor(sections=sections, disks=disks, theory="euler-bernoulli")
+    coarse, fine = (fr.campbell(rotor, np.linspace(0, 3000, n), modes=8, elements=12) for n in (3, 101))
+    assert coarse.frequency_rad_s[:, -1] == pytest.approx(fine.frequency_rad_s[:, -1], rel=1e-9)
+
+
+def test_roots_that_are_overdamped_at_rest_take_no_branch():
+    fan = fr.load(EXAMPLES / "overhung-fan.toml")
+    rotor = replace(fan, bearings=[fr.Bearing(position=bearing.position, k=1e6, c=1e5) for bearing in fan.bearings])
+    at_rest, diagram = fr.modal(rotor, modes=2, elements=8), fr.campbell(rotor, [0, 500, 1000], modes=2, elements=8)
+    assert len(at_rest.real_roots) == 4
+    assert diagram.frequency_rad_s[:, 0] == pytest.approx(at_rest.frequency_rad_s)
+
+
 def test_crossings_off_the_branches_are_listed_with_a_warning():
     diagram = fr.campbell(THREE_DISKS, [0, 400], modes=2, elements=20)
     assert diagram.critical_branch.tolist() == [0, 1, -1, -1]

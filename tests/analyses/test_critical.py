@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from references import dense_modes
-from rotors import EXAMPLES, random_damped_rotor, shaft, supports
+from rotors import EXAMPLES, WEIGHTLESS, random_damped_rotor, shaft, supports
 
 import femrotor as fr
 
@@ -43,6 +43,35 @@ def test_damped_crossings_are_all_those_of_a_dense_solution(seed):
         assert abs(dense_modes(rotor, speed, 6) / s - 1).min() < 1e-7
     roots = dense_modes(rotor, 2500, 6)
     assert len(found.speed_rad_s) == ((roots.imag < 2500) & (-roots.real < 0.95 * abs(roots))).sum()
+
+
+def test_crossings_far_below_the_top_speed_are_not_stepped_over():
+    """Soft, heavily damped bearings make a branch cross the line three times between 160 and 230 rad/s."""
+    bearings = [
+        fr.Bearing(position=0, kxx=1.3e4, kyy=1.8e5, cxx=690, cyy=110),
+        fr.Bearing(position=0.3, kxx=3.3e5, kyy=1.2e5, cxx=35, cyy=21),
+    ]
+    disk = fr.Disk(position=0.3, mass=5, polar_inertia=0.4, diametral_inertia=0.2)
+    rotor = shaft(0.3, 0.03, WEIGHTLESS, theory="euler-bernoulli", bearings=bearings, disks=[disk])
+    speeds = np.arange(100, 300.0)
+    below = [(dense_modes(rotor, speed, 1).imag > speed).sum() for speed in speeds]
+    expected = speeds[np.flatnonzero(np.diff(below))] + 0.5
+    assert len(expected) == 5
+    for top in (300, 1e4):
+        assert fr.critical_speeds(rotor, top).speed_rad_s[:5] == pytest.approx(expected, abs=0.5)
+
+
+def test_a_nutation_that_starts_along_the_order_line_is_no_crossing():
+    disk = fr.Disk(position=0.3, mass=5, polar_inertia=0.1, diametral_inertia=0.1)
+    assert len(fr.critical_speeds(shaft(material=WEIGHTLESS, disks=[disk]), 500).order) == 0
+
+
+def test_an_instability_in_a_mode_that_is_not_listed_is_pointed_out():
+    fan = fr.load(EXAMPLES / "overhung-fan.toml")
+    rotor = replace(fan, bearings=[replace(fan.bearings[0], kxy=5e6, kyx=-5e6), fan.bearings[1]])
+    found = fr.critical_speeds(rotor, "8000 rpm")
+    assert (found.log_decrement > 0).all()
+    assert "not listed seems to grow" in found.warnings[0]
 
 
 def test_a_range_and_several_orders():

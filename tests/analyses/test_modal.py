@@ -52,6 +52,16 @@ def test_vectors_solve_the_assembled_equations_and_match_the_shapes():
         assert modes.deflection[:, samples, 1] == pytest.approx(modes.vectors[:, rows], abs=1e-10)
 
 
+@pytest.mark.parametrize("how", [{"method": "exact"}, {"elements": 4, "degree": 8}])
+def test_a_pure_shear_mode_is_scaled_by_its_tilt(how):
+    modes = fr.modal(shaft(1, 0.3, supports=supports(0, 1)), modes=12, **how)
+    cut_off = np.sqrt(6 * 1.3 / 8.8 * 210e9 / 2.6 / (7850 * 0.3**2 / 16))
+    shear = np.flatnonzero(abs(modes.frequency_rad_s / cut_off - 1) < 1e-9)
+    assert modes.whirl[shear].tolist() == ["backward", "forward"]
+    assert abs(modes.deflection[shear]).max() < 1e-6
+    assert modes.tilt[shear, :, 0] == pytest.approx(1, abs=1e-5)
+
+
 def test_whirl_on_anisotropic_bearings():
     fan = fr.load(EXAMPLES / "overhung-fan.toml")
     assert set(fr.modal(fan, 0, modes=6).whirl) == {"planar"}

@@ -1,22 +1,30 @@
+import io
 import os
 from dataclasses import replace
 
 import h5py
 import numpy as np
 import pytest
-from rotors import EXAMPLES, ROOT, shaft
+from rotors import EXAMPLES, ROOT, random_flat_rotor, shaft
 from tuned_absorber import TunedAbsorber
 
 import femrotor as fr
 
 FAN, THREE_DISKS = (fr.load(EXAMPLES / name) for name in ("overhung-fan.toml", "three-disks.toml"))
 WITH_ABSORBER = replace(THREE_DISKS, custom_parts=[TunedAbsorber(0.6, 0.5, 2500, 10)], name="µ \0 $x$")
+FLAT = random_flat_rotor(1, anisotropy=0)
 RESULTS = {
     "modal": lambda: fr.modal(FAN, 300, modes=4),
     "exact": lambda: fr.modal(shaft(), modes=2, method="exact"),
     "critical": lambda: fr.critical_speeds(THREE_DISKS, 300, order=[1, 2], elements=8),
     "none critical": lambda: fr.critical_speeds(THREE_DISKS, 10),
     "campbell": lambda: fr.campbell(WITH_ABSORBER, [0, 150, 300], modes=4, elements=8),
+    "plates": lambda: fr.modal(fr.load(EXAMPLES / "flexible-wheels.toml"), 300, modes=2, elements=1),
+    "rotating campbell": lambda: fr.campbell(FLAT, [0, 200, 400], modes=2, elements=2),
+    "stability": lambda: fr.stability(FLAT, 600, elements=2),
+    "floquet": lambda: fr.floquet(random_flat_rotor(0), 300, elements=1),
+    "converge": lambda: fr.converge(FAN, modes=2),
+    "compare": lambda: fr.compare(THREE_DISKS, modes=4, measured=[fr.Measurement(frequency=76, name="first")]),
     "info": lambda: fr.info(FAN),
 }
 
@@ -34,6 +42,7 @@ def test_a_result_comes_back_equal(name, tmp_path):
     loaded = fr.load_result(tmp_path / "result.h5")
     assert loaded == result
     assert (loaded.to_dict(), repr(loaded)) == (result.to_dict(), repr(result))
+    fr.plot(loaded).savefig(io.BytesIO(), format="png", dpi=30)
 
 
 def test_equality_sees_every_field():

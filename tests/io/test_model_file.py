@@ -25,6 +25,12 @@ def test_a_saved_rotor_comes_back_with_the_same_matrices(seed, tmp_path):
         assert np.array_equal(getattr(before, name).toarray(), getattr(after, name).toarray())
 
 
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.name)
+def test_every_example_survives_saving(path, tmp_path):
+    fr.save(fr.load(path), tmp_path / "rotor.toml")
+    assert fr.load(tmp_path / "rotor.toml") == fr.load(path)
+
+
 def test_two_materials_of_one_name_stay_apart(tmp_path):
     rotor = fr.Rotor(sections=[*shaft().sections, *shaft(material=replace(STEEL, density=1)).sections])
     fr.save(rotor, tmp_path / "rotor.toml")

@@ -2,7 +2,7 @@ import dataclasses
 import math
 
 import pytest
-from rotors import STEEL, shaft, supports
+from rotors import STEEL, bar, shaft, supports, wheel
 
 import femrotor as fr
 from femrotor.model.section import cowper_coefficient
@@ -25,6 +25,12 @@ def test_a_disk_from_dimensions_is_a_cylinder_and_follows_a_change():
     assert dataclasses.replace(disk, thickness=0.05).inertia == pytest.approx(expected)
 
 
+def test_a_tapered_disk_has_the_inertias_of_its_profile():
+    cone = fr.Disk(position=0, outer_diameter=2, thickness={"unit": "mm", "values": [100, 1e-9]}, material=STEEL)
+    mass = 7850 * math.pi * 0.1 / 3
+    assert cone.inertia == pytest.approx((mass, 0.3 * mass, mass * (0.15 + 0.05**2 / 10)))
+
+
 def test_cowper_coefficient_of_a_rod_and_a_thin_tube():
     assert cowper_coefficient(0, 0.3) == pytest.approx(6 * 1.3 / 8.8)
     assert cowper_coefficient(1, 0.3) == pytest.approx(2 * 1.3 / 4.9)
@@ -45,6 +51,19 @@ def test_cowper_coefficient_of_a_rod_and_a_thin_tube():
         (lambda: fr.Section(length=1, outer_diameter=0.1, inner_diameter=0.1, material=STEEL), "less than outer"),
         (lambda: fr.Disk(position=0, mass=1, thickness=0.1), "cannot go together"),
         (lambda: fr.Disk(position=0, outer_diameter=0.3, material=STEEL), "thickness is missing"),
+        (lambda: fr.Section(length=1, width=0.1, height=0.2, material=STEEL), "width goes with shape = 'ellipse' or"),
+        (lambda: bar(inner_diameter=0.01), "inner_diameter goes with shape = 'circle'"),
+        (lambda: bar(angle="3 percent"), "not a unit of an angle"),
+        (
+            lambda: fr.Rotor(sections=[bar(width=None, height=None, shape="general", area=1, second_moments=1)]),
+            "shear_coeff",
+        ),
+        (lambda: fr.Disk(position=0, mass=1, diametral_inertia=[1, 2, 3]), "one value, or two"),
+        (lambda: fr.Disk(position=0, mass=1, flexibility="plate"), "needs outer_diameter"),
+        (lambda: wheel(inner_diameter=None), "bonded to a hub"),
+        (lambda: wheel(flexibility="wu-flowers"), "solid disk"),
+        (lambda: wheel(thickness=[0.01, 0.02], radii=[0.03, 0.2]), "radii must rise from the bore's 0.03 m"),
+        (lambda: wheel(thickness={"unit": "mm"}), "write a column"),
         (lambda: fr.Bearing(position=0), "no coefficient"),
         (lambda: fr.Bearing(position=0, k=1, kyy=2), "k and kyy cannot go together"),
         (lambda: fr.Material(youngs_modulus=1e9, density=1, poisson_ratio=0.6), "at most 0.5"),

@@ -1,0 +1,94 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from references import dense_roots, integrated_multipliers
+from rotors import (
+    THEORIES,
+    WEIGHTLESS,
+    bar,
+    bending_rigidity,
+    random_damped_rotor,
+    random_flat_rotor,
+    random_rotor,
+    shaft,
+    supports,
+)
+
+import femrotor as fr
+
+
+def unstable_at(result, speeds):
+    return ((result.start_rad_s <= speeds[:, None]) & (speeds[:, None] <= result.end_rad_s)).any(axis=1)
+
+
+@pytest.mark.parametrize("how", [{"method": "exact"}, {"elements": 8, "degree": 8}])
+@pytest.mark.parametrize("difference", [0.2, 1e-3, 1e-7])
+def test_the_ranges_between_the_principal_frequencies_however_narrow(difference, how):
+    sides = 0.02 * np.array([1, 1 + difference])
+    rotor = fr.Rotor(sections=[bar(1, *sides, shape="ellipse")], supports=supports(0, 1), theory=THEORIES[0])
+    found = fr.stability(rotor, 3000, **how)
+    start, end = np.outer(sides / 4 * np.sqrt(210e9 / 7850), (np.pi * np.arange(1, 4)) ** 2)
+    assert found.start_rad_s == pytest.approx(start, rel=1e-9)
+    assert found.end_rad_s == pytest.approx(end, rel=1e-9)
+    W = np.linspace(start, end, 2001) ** 2  # equation 18 of Vatta & Vigliani
+    mean, half = (end**2 + start**2) / 2, (end**2 - start**2) / 2
+    growth = np.sqrt(abs((W - start**2) * (end**2 - W) / (W + mean + np.sqrt(4 * W * mean + half**2)))).max(axis=0)
+    assert found.growth_rate_per_s == pytest.approx(growth, rel=1e-4)
+
+
+def test_overlapping_ranges_merge_and_an_open_one_ends_at_the_top():
+    rotor = fr.Rotor(sections=[bar(1, 0.01, 0.03)], supports=supports(0, 1), theory=THEORIES[0])
+    exact, found = fr.stability(rotor, 2000, min_speed=200, method="exact"), fr.stability(rotor, 2000, min_speed=200)
+    assert found.start_rad_s == pytest.approx(exact.start_rad_s, rel=1e-4)
+    assert (len(found.start_rad_s), found.start_rad_s[0], found.end_rad_s[-1]) == (2, 200, 2000)
+
+
+@pytest.mark.parametrize(("cross", "unstable"), [(0.99, False), (1.01, True)])
+def test_the_jeffcott_threshold_of_cross_coupling(cross, unstable):
+    q = cross * 50 * np.sqrt(48 * bending_rigidity(0.02) / 10)
+    parts = {"disks": [fr.Disk(position=0.5, mass=10)], "bearings": [fr.Bearing(position=0.5, c=50, kxy=q, kyx=-q)]}
+    found = fr.stability(shaft(1, 0.02, WEIGHTLESS, theory=THEORIES[0], supports=supports(0, 1), **parts), 500)
+    assert (found.start_rad_s.tolist(), found.end_rad_s.tolist()) == (([0], [500]) if unstable else ([], []))
+
+
+@pytest.mark.parametrize("how", [{"method": "exact"}, {}])
+def test_a_round_undamped_rotor_is_stable(how):
+    assert "No speed in this range is unstable" in repr(fr.stability(random_rotor(4), 3000, **how))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_round_rotors_on_destabilising_bearings_against_a_dense_scan(seed):
+    rotor = random_damped_rotor(seed)
+    rotor = replace(rotor, bearings=[*rotor.bearings, fr.Bearing(position=rotor.length / 2, kxy=2e5, kyx=-2e5)])
+    found, speeds = fr.stability(rotor, 4000, elements=4), np.linspace(1, 3999, 60)
+    roots = [dense_roots(rotor, speed, 4) for speed in speeds]
+    growing = [(s.real > 1e-8 * abs(s))[abs(s) < found.highest_frequency_rad_s].any() for s in roots]
+    assert unstable_at(found, speeds).tolist() == growing
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_divergence_and_flutter_against_a_dense_scan(seed):
+    rotor = random_flat_rotor(seed, anisotropy=0, damping=0.1 * (seed % 3))
+    found = fr.stability(rotor, 1500, elements=1)
+    speeds = np.concatenate([np.linspace(1, 1499, 300), found.peak_speed_rad_s])
+    growth = np.array([dense_roots(rotor, speed, 1).real.max() for speed in speeds])
+    assert unstable_at(found, speeds).tolist() == (growth > 1e-7).tolist()
+    assert found.growth_rate_per_s == pytest.approx(growth[300:], rel=1e-6)
+
+
+def test_parametric_ranges_against_integration_in_time():
+    rotor = random_flat_rotor(1, damping=0.1)
+    found = fr.stability(rotor, 400, min_speed=150, elements=1)
+    assert found.periodic
+    assert len(found.start_rad_s) == 3  # each principal frequency, and their sum
+
+    def growth(speed):
+        return np.log(abs(integrated_multipliers(rotor, speed)).max()) * speed / np.pi
+
+    for start, end, peak, rate in zip(
+        found.start_rad_s, found.end_rad_s, found.peak_speed_rad_s, found.growth_rate_per_s, strict=True
+    ):
+        assert growth(peak) == pytest.approx(rate, rel=1e-4)
+        assert growth(start * (1 - 1e-5)) < 0 < growth(start * (1 + 1e-5))
+        assert growth(end * (1 + 1e-5)) < 0 < growth(end * (1 - 1e-5))
