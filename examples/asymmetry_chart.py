@@ -24,7 +24,7 @@ def unstable_ranges(asymmetry: float, method: str) -> np.ndarray:
 
 first = fr.modal(shaft(0), modes=1, method="exact").frequency_rad_s[0]
 figure, axes = plt.subplots(figsize=(8, 4.8), layout="constrained")
-step = 0.004
+step = 0.008
 for asymmetry in np.arange(step / 2, 0.8, step):
     ranges = unstable_ranges(asymmetry, "exact")
     exact = axes.barh(asymmetry, np.diff(ranges)[:, 0], step, ranges[:, 0], color="#f0b892")

@@ -55,9 +55,8 @@ def own_frequency(stiffness: float) -> float:
 
 tuned = brentq(lambda stiffness: own_frequency(stiffness) - rigid[1], 0.25, 16, rtol=1e-4)
 print(f"3. A wheel tuned to a mode absorbs it. At {tuned:.2f} times steel's modulus the middle wheel rings at")
-print(
-    f"   {rigid[1]:.1f} rad/s, and that mode gives way to one on either side: {listed(*at_rest(with_wheels(tuned, (1,))))}"
-)
+print(f"   {rigid[1]:.1f} rad/s, and that mode gives way to one on either side:")
+print(f"   {listed(*at_rest(with_wheels(tuned, (1,))))}")
 
 speeds = np.linspace(0, 1500, 31)
 figure, panels = plt.subplots(1, 3, figsize=(11, 4.6), sharey=True, layout="constrained")

@@ -128,8 +128,10 @@ def converge(
     if by_degree:  # a symmetric shape gains nothing from every other degree, which would fool Richardson
         error = abs(table[:, -1] / frequencies(requests[-1], replace(meshes[-1], degree=meshes[-1].degree + 2)) - 1)
     else:
-        expected = 2 if method == "myklestad" else expected_order(rotor, meshes[0])
-        error = np.array([finest_error(*row, expected) for row in zip(sizes, table[:, -3:], order, strict=True)])
+        expected = np.full(len(order), expected_order(rotor, meshes[0]))
+        if method == "myklestad":  # of second order, but of fourth where no end is free to move
+            expected = np.where(abs(order - 4) < 0.5, 4, 2)
+        error = np.array(list(map(finest_error, sizes, table[:, -3:], order, expected)))
     try:
         exact, reason = frequencies(replace(requests[-1], method="exact"), None), ""
     except InputError as refusal:

@@ -93,11 +93,13 @@ def stability(
     rates are Floquet exponents, and all modes up to six times the top speed are watched.
     """
     request = request_for(rotor, method, elements, degree, tolerance)
+    if method == "myklestad":
+        raise InputError("Myklestad's method knows neither damping nor asymmetry; use the method fem or exact")
     (low, high), count = range_of(min_speed, max_speed), count_within("modes", modes, MOST_MODES[method])
     size = max(count, modes_below(rotor, 2 * high))
 
     def at_rest(on: Method) -> ModeSet:
-        return on.lowest(0.0, size)
+        return on.lowest(0.0, size if on.mesh else 1)
 
     def change(found: ModeSet, finer: Method) -> float:
         return modal_change(found, 0.0, size, finer)
@@ -148,7 +150,9 @@ def _closed_form(method: Method, low: float, high: float) -> Findings:
     def growth(speeds: np.ndarray) -> np.ndarray:
         return asymmetry.growth(mean, speeds[:, None]).max(axis=1, initial=0)
 
-    candidates = [np.clip(asymmetry.fastest_speeds(mean), *band) for band in merged]
-    bands = [Band(*band, speeds[growth(speeds).argmax()]) for band, speeds in zip(merged, candidates, strict=True)]
-    speeds = np.unique(np.concatenate([[low, high], *(np.linspace(*band, 81) for band in merged)]))
+    bands = []
+    for start, end in merged:
+        candidates = np.clip(asymmetry.fastest_speeds(mean), start, end)
+        bands.append(Band(start, end, candidates[growth(candidates).argmax()]))
+    speeds = np.unique(np.concatenate([[low, high], *(np.linspace(start, end, 81) for start, end in merged)]))
     return Findings(bands, growth(np.array([band.peak_speed for band in bands])) + 0j, speeds, growth(speeds), np.inf)

@@ -31,7 +31,8 @@ def in_rotating_frame(stationary: Parts, rotating: Parts, strain: sparse.csr_arr
     strains, size = strain.shape
     J = quarter_turn(size + strains)
     _check_strains(stationary, strain, J)
-    constant, periodic = dict(rotating), {}
+    constant = dict(rotating)
+    periodic: Parts = {}
     for (name, symmetry), matrix in stationary.items():
         mirrored = J @ matrix @ J
         uneven = (matrix + mirrored) / 2

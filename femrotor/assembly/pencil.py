@@ -33,18 +33,18 @@ def pencil_of(assembly: Assembly) -> Pencil:
     restraint = Term(parts[RESTRAINT, SYMMETRIC][0], 0, 0, 1, SYMMETRIC)
 
     step = 2 if isotropic else 1
-    position, name, direction = (column[::step] for column in assembly.numbering.describe())
+    position, quantity, direction = (column[::step] for column in assembly.numbering.describe())
     length = assembly.numbering.positions[-1]
     planes = [direction == plane for plane in range(1 if isotropic else 2)]
-    shifts = [(name == 0) * length * plane for plane in planes]
-    turns = [((name == 0) * position + (name == 1)) * plane for plane in planes]
+    shifts = [(quantity == 0) * length * plane for plane in planes]
+    turns = [((quantity == 0) * position + (quantity == 1)) * plane for plane in planes]
     return Pencil(
         terms=(restraint, *terms),
         strain=strain,
         rigidity=assembly.rigidity[::step],
-        scale=np.where(name == 1, 1.0, length),
+        scale=np.where(quantity == 1, 1.0, length),
         free_motions=np.stack(shifts + turns, axis=1),
-        loose=name > 1,
+        loose=quantity > 1,
         isotropic=isotropic,
         rotating=assembly.rotating,
         periodic=tuple(

@@ -57,7 +57,9 @@ class Assembly:
         for (name, _), part in self.parts.items():
             matrices["stiffness" if name == RESTRAINT else name] += with_strains.T @ part @ with_strains
         frame = "rotating" if self.rotating else "fixed"
-        return System(*(matrices[name].tocsr() for name in MATRICES), self.numbering.unknowns(), frame)
+        return System(
+            **{name: total.tocsr() for name, total in matrices.items()}, unknowns=self.numbering.unknowns(), frame=frame
+        )
 
 
 def assemble_blocks(blocks: Iterable[tuple[str, Block]], positions: np.ndarray, parked: bool = False) -> Assembly:

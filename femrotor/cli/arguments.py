@@ -70,6 +70,7 @@ _CHANGES: dict[tuple[str, str], dict[str, Any]] = {
     ("compare", "order"): {"type": values.number, "help": "of those critical speeds (default 1)"},
     ("floquet", "speed"): {"required": True, "help": "the spin, such as 3000rpm, 50Hz or 314rad/s"},
     ("floquet", "modes"): {"help": "how many (default 6)"},
+    ("stability", "method"): {"choices": ("fem", "exact")},
     ("stability", "modes"): {"help": "watch at least this many of the lowest modes (default 10)"},
 }
 _MESH = ["elements", "degree", "tolerance"]

@@ -8,6 +8,7 @@ Interior functions raise the deflection to degree P and the tilt to P - 1. The s
 so nothing locks. Each has one Legendre polynomial for its curvature or shear strain, so their stiffness is diagonal.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -72,7 +73,7 @@ class _Interior:
 
 @cache
 def _interior(degree: int, with_shear: bool) -> list[_Interior]:
-    def function(curvature: list[float], shear: list[float]) -> _Interior:
+    def function(curvature: Sequence[float], shear: Sequence[float]) -> _Interior:
         tilt = Legendre(curvature, domain=[0, 1]).integ(lbnd=0)
         deflection = (tilt + Legendre(shear, domain=[0, 1])).integ(lbnd=0)
         squares = (sum(c**2 / (2 * j + 1) for j, c in enumerate(series)) for series in (curvature, shear))

@@ -1,10 +1,12 @@
 """Exact mode shapes: the null vectors of the equations that join the pieces, in each piece's own coordinate."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from femrotor.errors import SolverError
 from femrotor.exact.chain import Chain
 from femrotor.exact.fields import exponential, fields_at
 from femrotor.exact.line import Whirl
@@ -92,10 +94,13 @@ def _null_vectors(matrix: sparse.csr_array, count: int) -> np.ndarray:
 
     random = np.random.default_rng(0)
     scaled = sparse.diags_array(1 / np.maximum(abs(matrix).sum(axis=1), 1)) @ matrix
-    try:
-        factors = splu(scaled.tocsc())
-    except RuntimeError:  # the root is right to the last bit
-        factors = splu((scaled + sparse.diags_array(1e-15 * random.uniform(1, 2, matrix.shape[0]))).tocsc())
+    for nudge in (0, 1e-15, 1e-14, 1e-13, 1e-12):  # a root that is right to the last bit gives a zero pivot
+        scaled.data *= 1 + nudge * random.uniform(-1, 1, scaled.nnz)
+        with suppress(RuntimeError):
+            factors = splu((scaled + nudge * sparse.eye_array(matrix.shape[0])).tocsc())
+            break
+    else:
+        raise SolverError("the exact solver found a root but not its shape; check the model's values")
     vectors = random.standard_normal((matrix.shape[0], count))
     for side in "TN":
         vectors = np.linalg.qr(factors.solve(vectors, trans=side))[0]

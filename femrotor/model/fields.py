@@ -49,7 +49,7 @@ def _listed(name: str, value: Any) -> list[Any] | None:
         if set(value) != {"unit", "values"} or not isinstance(value["values"], list | tuple):
             raise InputError(f'{name}: write a column as {{ unit = "mm", values = [1, 2] }}')
         value = [f"{checked(name, number, NUMBER)!r} {value['unit']}" for number in value["values"]]
-    if not (isinstance(value, list | tuple) or getattr(value, "ndim", 0)):
+    if not (isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0):
         return None
     if len(value) < 2:
         raise InputError(f"{name}: a list needs at least two values")

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from femrotor.analyses.campbell import CampbellResult
 from femrotor.analyses.columns import method_words
 from femrotor.analyses.result import heading_of
-from femrotor.plots.style import WHIRL, NewFigure, add_speed_axes, titled_figure
+from femrotor.plots.style import WHIRL, NewFigure, add_speed_axes, scaled_by, titled_figure
 from femrotor.units import RPM
 
 _MOST_LABELS = 24
@@ -43,12 +43,11 @@ def draw_campbell(new: NewFigure, result: CampbellResult) -> Figure:
         _label_crossings(axes, critical.speed_rpm, critical.frequency_hz, rpm, top)
     axes.set(xlim=(rpm[0], rpm[-1]), ylim=(0, top), ylabel="whirl frequency (Hz)")
     add_speed_axes(axes, panels[-1])
-    in_radians = (lambda f: f * 2 * np.pi, lambda w: w / (2 * np.pi))
-    axes.secondary_yaxis("right", functions=in_radians).set_ylabel("whirl frequency (rad/s)")
+    axes.secondary_yaxis("right", functions=scaled_by(2 * np.pi)).set_ylabel("whirl frequency (rad/s)")
     if damped:
         _draw_damping(panels[1], rpm, result.log_decrement[:, ascending], result.whirl[:, ascending])
-    for panel, values in zip(panels, (result.frequency_hz, result.log_decrement), strict=False):
-        _number_branches(panel, rpm[-1], values[:, ascending[-1]])
+    for panel, values, gap in zip(panels, (result.frequency_hz, result.log_decrement), (0.025, 0.065), strict=False):
+        _number_branches(panel, rpm[-1], values[:, ascending[-1]], gap)
         panel.grid(True)
     figure.legend(key.values(), key, loc="outside lower center", ncols=5, title=method_words(result), title_fontsize=8)
     return figure
@@ -65,11 +64,11 @@ def _draw_branches(axes: Axes, rpm: np.ndarray, values: np.ndarray, whirl: np.nd
     return key
 
 
-def _number_branches(axes: Axes, speed: float, values: np.ndarray) -> None:
+def _number_branches(axes: Axes, speed: float, values: np.ndarray, gap: float) -> None:
     """At the right edge, as in the table. Branches that end together share a label."""
     low, high = axes.get_ylim()
     rising = [branch for branch in np.argsort(values) if low <= values[branch] <= high]
-    for group in np.split(rising, np.flatnonzero(np.diff(values[rising]) > 0.012 * (high - low)) + 1) if rising else []:
+    for group in np.split(rising, np.flatnonzero(np.diff(values[rising]) > gap * (high - low)) + 1) if rising else []:
         label, place = ", ".join(str(branch + 1) for branch in sorted(group)), (speed, values[group].max())
         axes.annotate(label, place, (-2, 1.5), textcoords="offset points", ha="right", size=6.5, color="0.3")
 

@@ -92,7 +92,8 @@ def _draw_shaft(axes: Axes, rotor: Rotor) -> list[Any]:
         ]
         axes.add_collection(PatchCollection(walls, linewidth=0.6, zorder=2, **look))
         key.append(Patch(label=f"shaft, {printable(material.name)[:30]}" if material.name else "shaft", **look))
-    key, dotted = key[: len(_SHAFT_COLOURS)], {"facecolor": "none", "edgecolor": "0.35", "hatch": "...", "linewidth": 0}
+    key = key[: len(_SHAFT_COLOURS)]
+    dotted: dict[str, Any] = {"facecolor": "none", "edgecolor": "0.35", "hatch": "...", "linewidth": 0}
     others = [(start, s) for start, s in zip(starts, rotor.sections, strict=False) if s.shape != "circle"]
     if others:
         marked = [wall for start, s in others for wall in _both_halves(start, s.length, 0, outer_size(s) / 2)]

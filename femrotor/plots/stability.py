@@ -1,5 +1,7 @@
 """Figures of the unstable ranges of speed and of Floquet multipliers."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -16,7 +18,8 @@ _UNSTABLE = "#D55E00"
 def draw_stability(new: NewFigure, result: StabilityResult) -> Figure:
     figure = titled_figure(new, (9.0, 5.0), heading_of(result))
     axes = figure.subplots()
-    key = {"fastest root": axes.plot(result.speeds_rad_s / RPM, result.largest_growth_per_s, color="0.1", lw=1.2)[0]}
+    curve = axes.plot(result.speeds_rad_s / RPM, result.largest_growth_per_s, color="0.1", lw=1.2)
+    key: dict[str, Any] = {"fastest root": curve[0]}
     for start, end in zip(result.start_rpm, result.end_rpm, strict=True):
         # The edge keeps a range visible however narrow it is.
         key["unstable range"] = axes.axvspan(start, end, color=_UNSTABLE, alpha=0.25, linewidth=0.8)

@@ -41,5 +41,10 @@ def titled_figure(new: NewFigure, size: tuple[float, float], title: str) -> Figu
 
 def add_speed_axes(top: Axes, bottom: Axes) -> None:
     """Label an axis of rpm below, and the same in rad/s above."""
-    top.secondary_xaxis("top", functions=(lambda n: n * RPM, lambda w: w / RPM)).set_xlabel("spin speed (rad/s)")
+    top.secondary_xaxis("top", functions=scaled_by(RPM)).set_xlabel("spin speed (rad/s)")
     bottom.set_xlabel("spin speed (rpm)")
+
+
+def scaled_by(factor: float) -> tuple[Any, Any]:
+    """There and back, for a second axis."""
+    return lambda value: value * factor, lambda value: value / factor

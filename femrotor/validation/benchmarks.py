@@ -11,12 +11,11 @@ import numpy as np
 from femrotor.analyses.converge import converge
 from femrotor.analyses.critical import critical_speeds
 from femrotor.analyses.modal import modal
-from femrotor.analyses.result import Result
 from femrotor.analyses.stability import stability
 from femrotor.errors import FemrotorError
 from femrotor.io.model_file import rotor_from
 
-_ANALYSES: dict[str, Callable[..., Result]] = {
+_ANALYSES: dict[str, Callable[..., Any]] = {
     "modal": modal,
     "critical": critical_speeds,
     "converge": converge,
