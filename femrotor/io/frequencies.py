@@ -12,6 +12,7 @@ from femrotor.units import SPEED
 _UNIT = re.compile(r"(?<![a-z])(hz|rpm|rad[/_ ]s)(?![a-z/^])", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SUMMARY = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.IGNORECASE)
 _NAME_HEADERS = ("mode", "name", "label", "no", "no.", "number", "critical speed")
 _WHIRLS = {
     "forward": "forward",
@@ -45,6 +46,10 @@ def parse_frequencies(text: str) -> list[Measurement]:
         with located(f"line {line}"):
             if any(cells[len(header) :]) and delimiter == ",":
                 raise InputError("it has more cells than the header; use decimal points, or semicolons between cells")
+            if summary := next((cell for cell in cells if _SUMMARY.fullmatch(cell)), None):
+                raise InputError(
+                    f"{brief(summary)} looks like a summary, not a mode; remove the row or start it with #"
+                )
             cell = defaultdict[int | None, str](str, enumerate(cells))
             readings = [_number(cell[column]) * first_unit for column in units if cell[column] not in ("", "-")]
             whirl = cell[whirl_column].lower()
@@ -77,6 +82,15 @@ def _table(text: str) -> tuple[str, list[str], list[Row]]:
         columns = [column for column, cell in enumerate(header) if _UNIT.search(cell)]
         if not rows or rows[0][0] - 1 not in with_unit or any(_NUMBER.fullmatch(cell) for cell in rows[0][1]):
             if columns and not _NUMBER.match(header[columns[0]]):
+                if start and all(_UNIT.fullmatch(header[column].strip("()[]")) for column in columns):
+                    names = next(
+                        csv.reader([lines[start - 1]], delimiter=delimiter), []
+                    )  # the units have their own row
+                    if len(names) == len(header):
+                        header = [
+                            f"{name.strip()} {unit.strip('-')}".strip()
+                            for name, unit in zip(names, header, strict=True)
+                        ]
                 return delimiter, header, rows
             break
     raise InputError('no header names a unit; start the table with a line such as "mode,frequency (Hz)"')

@@ -32,6 +32,7 @@ def test_names_and_whirl(tmp_path):
     assert load(tmp_path, "name,whirl,f (rad/s)\n=A1,BW,3\n") == [
         fr.Measurement(frequency=3, whirl="backward", name="=A1")
     ]
+    assert load(tmp_path, "f,whirl\n[rad/s],-\n3,forward\n") == [fr.Measurement(frequency=3, whirl="forward")]
     assert fr.load_frequencies(EXAMPLES / "laboratory-readings.csv")[0].frequency == pytest.approx(727 * math.pi / 30)
 
 
@@ -49,11 +50,12 @@ def test_names_and_whirl(tmp_path):
         ("mode;f (Hz)\n1;12,5\n2;48.2\n", "line 2: the mark"),
         ("mode,f (Hz)\n1,12,5\n", "line 2: it has more cells"),
         ("f (Hz)\n12\nnan\n", "line 3: 'nan' is not a plain number"),
+        ("mode,f (Hz)\n1,12\nMean,12\n", "line 3: 'Mean' looks like a summary"),
         ("f (Hz)\n-12\n", "line 2: frequency: must be positive"),
         ("f (Hz),whirl\n12,sideways\n", "line 2: whirl"),
         ('f (Hz),name\n12,"open\n', "not valid CSV"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_what_is_unclear_is_refused(tmp_path, text, words):
     with pytest.raises(fr.InputError, match=f"table.csv: .*{words}"):
