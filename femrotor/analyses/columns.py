@@ -5,7 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from femrotor.analyses.disks import disk_deflections, disk_energy_share, disk_radii, resolution_warnings
+from femrotor.analyses.disks import (
+    artefact_warnings,
+    disk_deflections,
+    disk_energy_share,
+    disk_radii,
+    resolution_warnings,
+)
 from femrotor.analyses.meshing import Method
 from femrotor.analyses.modeset import ModeSet
 from femrotor.analyses.result import Result, measured
@@ -117,6 +123,7 @@ def root_warnings(method: Method, values: np.ndarray, speeds: np.ndarray | float
     elif growing.any():
         lowest = np.broadcast_to(speeds, values.shape)[growing].min()
         found.append(f"the rotor is unstable at {speed_words(lowest)}: a root grows with time")
+        found += artefact_warnings(method.rotor)
     elif method.may_grow(top_speed, 20 * max(largest, top_speed)):
         found.append(f"a root that is not listed seems to grow at {speed_words(top_speed)}; stability will tell")
     return found

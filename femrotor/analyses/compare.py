@@ -9,7 +9,7 @@ import numpy as np
 from femrotor.analyses.columns import SolvedResult, method_words, range_words, speed_words
 from femrotor.analyses.critical import Search
 from femrotor.analyses.matching import UNMATCHED, assurance, partners, picked
-from femrotor.analyses.measurement import Measurement, measurements_of, modes_measured
+from femrotor.analyses.measurement import FARTHEST, Measurement, measurements_of, modes_measured
 from femrotor.analyses.meshing import Method, Solved, method_on
 from femrotor.analyses.modal import shortfall, solved_modes
 from femrotor.analyses.modeset import ModeSet
@@ -23,7 +23,6 @@ from femrotor.tables import Table, figures, fixed, numbered, printable
 
 SOURCES = {"exact": "exact", "fem": "finite elements", "myklestad": "Myklestad", "measured": "measured"}
 _SPARE_MODES = 4
-_FAR = 0.2
 _ROWS = (
     "whirl",
     "exact_rad_s",
@@ -155,8 +154,8 @@ def compare(
     for measurement, mode in zip(given, modes_measured(given, values, whirl), strict=True):
         if mode != UNMATCHED:
             names[mode], columns["measured_rad_s"][mode] = measurement.name, measurement.frequency
-        if mode == UNMATCHED or abs(measurement.frequency / values[mode] - 1) > _FAR:
-            warnings.append(f"the measured {speed_words(measurement.frequency)} has no partner within {_FAR:.0%}")
+        else:
+            warnings.append(f"the measured {speed_words(measurement.frequency)} has no partner within {FARTHEST:.0%}")
     columns["measured_error"] = columns["measured_rad_s"] / values - 1
     return announced(
         ComparisonResult(

@@ -37,6 +37,15 @@ def disk_deflections(rotor: Rotor, modes: ModeSet) -> np.ndarray:
     return deflections
 
 
+def artefact_warnings(rotor: Rotor) -> list[str]:
+    """For a result in which a root grows."""
+    return [
+        f"the wu-flowers equations of {label} can make roots grow that a real disk would not; check with 'plate'"
+        for label, disk in labelled(rotor, "disks")
+        if disk.flexibility == "wu-flowers"
+    ][:1]
+
+
 def resolution_warnings(rotor: Rotor, frequency: float, speed: float) -> list[str]:
     return [
         f"{label} is resolved along its radius only up to {limit:.4g} rad/s at this speed; higher modes are less exact"

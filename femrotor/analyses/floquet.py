@@ -77,31 +77,35 @@ def floquet(
     solved = solve(request, size, frequency_of_mode(rotor, size), at_rest, lambda f, on: modal_change(f, 0.0, size, on))
     assert isinstance(solved.method, FemMethod)
     radius = max(3 * spin, 1.2 * abs(solved.outcome.values).max(initial=0))
-    before = np.zeros(0)
+    before = np.zeros(0, dtype=complex)
     for growth, accuracy in ((1, 1e-4), (1.5, 1e-5), (2.5, 1e-6), (4, 1e-7)):
-        values, frequencies = PeriodicSystem(solved.method.space, growth * radius, spin, accuracy).multipliers(spin)
-        order = [k for k in np.argsort(frequencies) if values[k].imag >= 0 and abs(values[k]) > 1e-9]
+        values, frequencies = PeriodicSystem(solved.method.space, growth * radius, spin, accuracy).logarithms(spin)
+        order = np.array([k for k in np.argsort(frequencies) if values[k].imag >= 0], dtype=int)
         # A real multiplier is half a mode: a pair that has met and split.
-        chosen = np.array(order, dtype=int)[np.cumsum(np.where(values[order].imag, 1, 0.5)) <= count + 0.5]
-        if farthest(values[chosen], before, floor=1.0) < 1e-6:
+        shares = np.cumsum(np.where(values[order].imag % np.pi, 1, 0.5))
+        chosen, largest = order[shares <= count + 0.5], values.real.max()
+        if farthest(np.exp(values[chosen] - largest), np.exp(before - largest), floor=1.0) < 1e-6:
             break
         before = values
     else:
-        raise SolverError("the multipliers did not settle as the basis grew; ask for fewer modes")
+        raise SolverError("the multipliers did not settle as the basis grew; ask for fewer modes, or a higher speed")
 
-    values, modulus = values[chosen], abs(values[chosen])
-    modulus[abs(modulus - 1) < 1e-9] = 1
-    unstable = [f"the rotor is unstable at {speed_words(spin)}: a multiplier is above 1"] * bool(
-        (modulus > 1 + 1e-7).any()
-    )
+    growths = np.where(abs(values.real) < 1e-9, 0, values.real)[chosen]
+    warnings = []
+    if shares[-1] < count:
+        reason = "the rest do not exist, or are under a billionth of the largest and lost in round-off"
+        warnings.append(f"{count} modes were asked for, but only {shares[-1]:g} have multipliers; {reason}")
+    if values.real[frequencies <= radius].max(initial=0) > 1e-7:
+        warnings.append(f"the rotor is unstable at {speed_words(spin)}: a multiplier is above 1")
+    modulus = np.exp(np.minimum(growths, 700))
     return announced(
         FloquetResult(
-            **solved.provenance({"speed_rad_s": spin, "modes": count}, unstable),
+            **solved.provenance({"speed_rad_s": spin, "modes": count}, warnings),
             speed_rad_s=spin,
-            multiplier=values,
+            multiplier=modulus * np.exp(1j * values[chosen].imag),
             modulus=modulus,
-            angle_rad=abs(np.angle(values)),
-            growth_rate_per_s=np.log(modulus) * spin / np.pi,
+            angle_rad=values[chosen].imag,
+            growth_rate_per_s=growths * spin / np.pi,
             shape_frequency_rad_s=frequencies[chosen],
         )
     )

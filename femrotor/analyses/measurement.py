@@ -13,6 +13,7 @@ from femrotor.model.fields import quantity, settle
 from femrotor.units import SPEED
 
 MOST_MEASUREMENTS = 190
+FARTHEST = 0.3  # a value further off than this share belongs to no mode
 WHIRLS = ("forward", "backward")
 
 
@@ -41,10 +42,10 @@ def modes_measured(measurements: list[Measurement], values: np.ndarray, whirl: n
 
     given = np.array([measurement.frequency for measurement in measurements])
     opposite = np.array([{"forward": "backward", "backward": "forward"}.get(m.whirl or "", "") for m in measurements])
-    barred = opposite[:, None] == whirl
+    barred = (opposite[:, None] == whirl) | (abs(given[:, None] / values - 1) > FARTHEST)
     # Of two equal frequencies, a measurement goes to the forward one, which is what unbalance excites.
-    costs = np.log(given[:, None] / values) ** 2 + 1e-9 * (whirl == "backward") + 1e6 * barred
-    rows, columns = linear_sum_assignment(costs)
+    costs = np.log(given[:, None] / values) ** 2 + 1e-9 * (whirl == "backward")
+    rows, columns = linear_sum_assignment(np.where(barred, 1.0, costs))
     found = np.full(len(given), UNMATCHED)
     found[rows] = np.where(barred[rows, columns], UNMATCHED, columns)
     return found

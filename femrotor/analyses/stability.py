@@ -7,6 +7,7 @@ import numpy as np
 
 from femrotor import exact
 from femrotor.analyses.columns import SolvedResult, method_words, range_words
+from femrotor.analyses.disks import artefact_warnings
 from femrotor.analyses.exact_method import AsymmetricExactMethod
 from femrotor.analyses.fem_method import FemMethod
 from femrotor.analyses.meshing import Method, solve
@@ -53,6 +54,9 @@ class StabilityResult(SolvedResult):
             notes.append(
                 "The coefficients are periodic, so a frequency is known only up to multiples of twice the spin."
             )
+            notes.append("Growth of less than a part in 1e7 a half turn is not seen.")
+        if self.speeds_rad_s[0] > self.settings["min_speed_rad_s"]:
+            notes.append(f"Speeds below {self.speeds_rad_s[0]:.3g} rad/s are taken to behave as that one does.")
         if np.isfinite(self.highest_frequency_rad_s):
             notes.append(f"Modes up to {self.highest_frequency_rad_s:.4g} rad/s were watched.")
         if not len(self.start_rad_s):
@@ -90,7 +94,7 @@ def stability(
     """The ranges of speed in which some motion grows.
 
     The lowest `modes` modes are watched, and all up to twice the top speed. With periodic coefficients the growth
-    rates are Floquet exponents, and all modes up to six times the top speed are watched.
+    rates are Floquet exponents, and that bound is six times the top speed.
     """
     request = request_for(rotor, method, elements, degree, tolerance)
     if method == "myklestad":
@@ -115,7 +119,7 @@ def stability(
     settings = {"min_speed_rad_s": low, "max_speed_rad_s": high, "modes": count}
     return announced(
         StabilityResult(
-            **solved.provenance(settings, []),
+            **solved.provenance(settings, artefact_warnings(rotor) if found.bands else []),
             start_rad_s=start,
             end_rad_s=end,
             start_rpm=start / RPM,

@@ -93,7 +93,9 @@ def _table(text: str) -> tuple[str, list[str], list[Row]]:
                         ]
                 return delimiter, header, rows
             break
-    raise InputError('no header names a unit; start the table with a line such as "mode,frequency (Hz)"')
+    raise InputError(
+        'no header names a unit (Hz, rpm or rad/s); start the table with a line such as "mode,frequency (Hz)"'
+    )
 
 
 def _check_decimal_marks(cells: list[tuple[int, str]], delimiter: str) -> None:

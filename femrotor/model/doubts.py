@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from femrotor.errors import brief
+from femrotor.model.bearing import coefficients_of
 from femrotor.model.fields import given
 from femrotor.model.material import poisson_ratio_of
 from femrotor.model.rotor import Rotor, labelled
@@ -30,6 +31,8 @@ def doubts_about(rotor: Rotor) -> Iterator[str]:
         if disk.inertia.polar > 2.1 * disk.inertia.diametral:  # twice, with room for rounded figures
             yield f"{label}: polar_inertia is more than twice diametral_inertia, which no rigid body allows"
     for label, bearing in labelled(rotor, "bearings"):
+        if min(coefficients_of(bearing, "c").diagonal()) < 0:
+            yield f"{label} has a negative direct damping, which feeds the motion"
         for letter in "kcm":
             direct = given(bearing, letter + "xx", letter + "yy")
             if len(direct) == 1:

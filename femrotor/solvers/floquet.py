@@ -15,6 +15,8 @@ class PeriodicSystem:
     def __init__(self, space: Subspace, radius: float, top_speed: float, accuracy: float) -> None:
         """Takes in the modes up to the frequency `radius`, and what they excite down to the share `accuracy`."""
         pencil = space.pencil
+        if not pencil.mass_rank:
+            raise InputError("the rotor has no mass that is free to move")
         for speed in (0.0, top_speed):
             roots_within(space, speed, radius, top_speed)
         space.add_responses([cosine for cosine, _ in pencil.periodic])
@@ -46,8 +48,11 @@ class PeriodicSystem:
         basis[:, self._massive :] = light @ directions
         self._entries = [(term, basis.T @ A @ basis, wave) for term, A, wave in entries]
 
-    def multipliers(self, speed: float) -> tuple[np.ndarray, np.ndarray]:
-        """The multipliers over half a turn, and for each the frequency that its shape would have at rest."""
+    def logarithms(self, speed: float, most_phases: float = np.inf) -> tuple[np.ndarray, np.ndarray]:
+        """The logarithms of the multipliers over half a turn, and the frequency that each shape would have at rest.
+
+        Multipliers below a billionth of the largest are round-off, and are left out.
+        """
         r, moving, size = self._massive, self._moving, len(self._entries[0][1])
         coefficients = np.zeros((3, 3, size, size))  # by power of s, then for 1, cos and sin
         for term, matrix, wave in self._entries:
@@ -70,9 +75,11 @@ class PeriodicSystem:
             )
             return A
 
-        values, states = np.linalg.eig(monodromy(system, np.pi / speed))
+        matrix, logarithm = monodromy(system, np.pi / speed, most_phases)
+        values, states = np.linalg.eig(matrix)
+        kept = abs(values) > 1e-9 * abs(values).max()
+        values, states = np.log(values[kept].astype(complex)) + logarithm, states[:, kept]
         strain = abs(states[:r]) ** 2 + abs(states[moving:]) ** 2 / (1 + (speed / self.frequencies[:, None]) ** 2)
         inertia = (strain / self.frequencies[:, None] ** 2).sum(axis=0)
-        return values.astype(complex), np.sqrt((abs(states[r:moving]) ** 2).sum(axis=0) + strain.sum(axis=0)) / np.sqrt(
-            inertia + 1e-300
-        )
+        energy = (abs(states[r:moving]) ** 2).sum(axis=0) + strain.sum(axis=0)
+        return values, np.sqrt(energy) / np.sqrt(inertia + 1e-300)

@@ -18,7 +18,7 @@ _MOST_SOLVES = 40_000
 class Spectrum(NamedTuple):
     values: np.ndarray  # growth + i * frequency, with both roots of a conjugate pair
     floors: np.ndarray  # growth and gaps below these are round-off
-    watched: np.ndarray  # the roots whose events count
+    watched: np.ndarray  # the roots whose meetings count
 
     @property
     def excess(self) -> float:
@@ -103,10 +103,8 @@ class InstabilitySearch:
             return self._outlooks[speed]
         (values, floors, watched), step = self.at(speed), self._resolution * (speed or scale)
         growing = values.real > floors
-        slopes = np.zeros(len(values), dtype=complex)
-        if (watched | growing).any():
-            changes = self._wrapped(np.append(self._spectrum(speed + step).values, 1e100) - values[:, None])
-            slopes = changes[np.arange(len(values)), abs(changes).argmin(axis=1)] / step
+        changes = self._wrapped(np.append(self._spectrum(speed + step).values, 1e100) - values[:, None])
+        slopes = changes[np.arange(len(values)), abs(changes).argmin(axis=1)] / step
 
         with np.errstate(divide="ignore", invalid="ignore"):
             to_neutral = -values.real / slopes.real
@@ -117,7 +115,7 @@ class InstabilitySearch:
             to_meeting = (-gaps / (slopes[first] - slopes[second]).imag)[abs(gaps) > near]
         # Near an edge growth goes as a square root, whose tangent reaches twice too far.
         fading = speed + 0.45 * to_neutral[values.real.argmax()] if growing.any() else np.nan
-        outlook = _Outlook(speed + np.append(to_meeting, to_neutral[watched & (values.real < -floors)]), fading)
+        outlook = _Outlook(speed + np.append(to_meeting, to_neutral[values.real < -floors]), fading)
         return self._outlooks.setdefault(speed, outlook)
 
     def _wrapped(self, differences: np.ndarray) -> np.ndarray:

@@ -7,38 +7,48 @@ from scipy import fft
 
 from femrotor.errors import SolverError
 
-_FIRST_PHASES, _MOST_ENTRIES = 12, 3e7
+_FIRST_PHASES, _FEW_PHASES, _MOST_ENTRIES = 12, 192, 3e7
 _GAUSS = 0.5 + np.array([-1, 1]) * np.sqrt(3) / 6
 
 
-def monodromy(system: Callable[[np.ndarray], np.ndarray], period: float) -> np.ndarray:
-    """`system` gives A at each of an array of phases, which run through 2 pi in a period.
+class TooSlowError(SolverError):
+    """The period holds so many changing oscillations that it is too costly to resolve."""
+
+
+def monodromy(
+    system: Callable[[np.ndarray], np.ndarray], period: float, most_phases: float
+) -> tuple[np.ndarray, float]:
+    """The matrix, and the logarithm of a factor taken out of it. `system` gives A at phases from 0 to 2 pi.
 
     The propagator over a tiny step is a smooth periodic function of the phase at which the step starts. It is held at
     a few phases and doubled in length, with Fourier interpolation between them, until the rest can be multiplied out.
     So even the fastest mode is resolved, at a cost that grows with the logarithm of its frequency.
     """
-    phases = _FIRST_PHASES
+    phases, logarithm = _FIRST_PHASES, 0.0
     rate = abs(system(np.arange(4) * np.pi / 2)).sum(axis=1).max()
     steps = phases * 2 ** int(np.ceil(np.log2(max(4 * rate * period, 400) / phases)))
-    while (spectrum := _resolved(propagators := _magnus(system, phases, steps, period))) is None and phases < steps:
+    while not _resolved(propagators := _magnus(system, phases, steps, period)) and phases < steps:
         phases *= 2
     while steps > phases:
-        assert spectrum is not None
-        later = spectrum * np.exp(2j * np.pi / steps * np.arange(len(spectrum)))[:, None, None]
-        doubled = fft.irfft(spectrum, phases, axis=0, norm="forward")
-        doubled = fft.irfft(later, phases, axis=0, norm="forward") @ doubled
-        if 2 * phases == steps or (resolved := _resolved(doubled)) is not None:
-            propagators, steps = doubled, steps // 2
-            spectrum = resolved if steps > phases else None
-        elif (phases := 2 * phases) * doubled[0].size > _MOST_ENTRIES:
-            raise SolverError("the periodic coefficients vary too much for Floquet's method at so low a speed")
-        elif phases == steps:
-            propagators = fft.irfft(spectrum, phases, axis=0, norm="forward")
+        doubled = _interpolated(propagators, 2 * np.pi / steps, phases) @ propagators
+        if 2 * phases == steps or _resolved(doubled):
+            (propagators, logarithm), steps = _scaled(doubled, 2 * logarithm), steps // 2
+        elif (phases := 2 * phases) > min(most_phases, _MOST_ENTRIES / doubled[0].size):
+            raise TooSlowError("the periodic coefficients vary too much for Floquet's method at so low a speed")
+        else:
+            propagators = _interpolated(propagators, 0.0, phases)
+    logarithm *= len(propagators)
     while len(propagators) > 1:
-        odd = len(propagators) % 2
-        propagators = np.concatenate([propagators[1::2] @ propagators[:-1:2], propagators[len(propagators) - odd :]])
-    return propagators[0]
+        odd = propagators[len(propagators) - len(propagators) % 2 :]
+        propagators, taken = _scaled(np.concatenate([propagators[1::2] @ propagators[:-1:2], odd]), 0.0)
+        logarithm += taken * len(propagators)
+    return propagators[0], logarithm
+
+
+def _scaled(matrices: np.ndarray, logarithm: float) -> tuple[np.ndarray, float]:
+    """Over a long period, growth or decay could leave the range of a float."""
+    size = abs(matrices[0]).max()
+    return (matrices, logarithm) if 1e-3 < size < 1e3 else (matrices / size, logarithm + np.log(size))
 
 
 def _magnus(system: Callable[[np.ndarray], np.ndarray], phases: int, steps: int, period: float) -> np.ndarray:
@@ -52,7 +62,16 @@ def _magnus(system: Callable[[np.ndarray], np.ndarray], phases: int, steps: int,
     return np.linalg.solve(even - odd, even + odd)  # Pade's form of degree 4
 
 
-def _resolved(samples: np.ndarray) -> np.ndarray | None:
-    """The Fourier coefficients, or None if the highest are not negligible."""
-    spectrum = fft.rfft(samples, axis=0, norm="forward")
-    return spectrum[:-1] if abs(spectrum[-1]).max() < 1e-12 * abs(samples[0]).max() else None
+def _interpolated(samples: np.ndarray, shift: float, count: int) -> np.ndarray:
+    """The periodic function through the samples, at `count` evenly spaced phases from `shift`."""
+    few = len(samples) <= _FEW_PHASES  # then one matrix product is faster than many short transforms
+    spectrum = fft.rfft(np.eye(len(samples)) if few else samples.reshape(len(samples), -1), axis=0, norm="forward")[:-1]
+    found = fft.irfft(spectrum * np.exp(1j * shift * np.arange(len(spectrum)))[:, None], count, axis=0, norm="forward")
+    return (found @ samples.reshape(len(samples), -1) if few else found).reshape(count, *samples.shape[1:])
+
+
+def _resolved(samples: np.ndarray) -> bool:
+    """Whether the two highest harmonics are negligible."""
+    harmonics = len(samples) // 2 - np.arange(2)
+    waves = np.cos(2 * np.pi / len(samples) * np.outer(harmonics, np.arange(len(samples))) + [[0], [np.pi / 4]])
+    return bool(abs(np.tensordot(waves, samples, 1)).max() < 1e-11 * len(samples) * abs(samples[0]).max())

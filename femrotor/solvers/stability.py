@@ -1,6 +1,7 @@
 """The unstable ranges of speed of a pencil, by its roots or, with periodic terms, by its Floquet multipliers."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -12,12 +13,13 @@ from femrotor.solvers.dense import Projection
 from femrotor.solvers.eigen import oscillating, roots_within
 from femrotor.solvers.floquet import PeriodicSystem
 from femrotor.solvers.instability import Band, InstabilitySearch, Spectrum
+from femrotor.solvers.monodromy import TooSlowError
 from femrotor.solvers.subspace import Subspace
 
 # Parametric resonances are sought among modes up to these multiples of the speed at hand, and of the top speed.
 HIGHEST_ORDER, _HIGHEST_AT_TOP = 12, 6
 _ROUND_OFF, _FLOQUET_ROUND_OFF = 1e-10, 1e-7
-_STEPS = 24
+_STEPS, _AFFORDABLE_PHASES = 24, 100
 
 
 class Findings(NamedTuple):
@@ -29,14 +31,14 @@ class Findings(NamedTuple):
 
 
 def unstable_ranges(space: Subspace, low: float, high: float, radius: float) -> Findings:
-    if space.pencil.periodic:
-        return _by_multipliers(space, low, high)
     for _ in range(8):
         for speed in (high, low, (low + high) / 2):
             roots_within(space, speed, radius, high)
         if (beyond := _growing_beyond(space.projection, radius, low, high)) is not None:
             radius = 1.2 * beyond
             continue
+        if space.pencil.periodic:
+            return _by_multipliers(space, low, high, max(radius, _HIGHEST_AT_TOP * high))
         projection = space.projection
         search = InstabilitySearch(partial(_spectrum, projection, radius=radius), 1e-9, logarithms=False)
         edges = _divergence_edges(projection, low, high)
@@ -76,33 +78,34 @@ def _divergence_edges(projection: Projection, low: float, high: float) -> np.nda
     return np.clip(speeds, low, high)
 
 
-def _by_multipliers(space: Subspace, low: float, high: float) -> Findings:
-    radius = _HIGHEST_AT_TOP * high
+def _by_multipliers(space: Subspace, low: float, high: float, radius: float) -> Findings:
     system = PeriodicSystem(space, radius, high, 1e-3)
     lowest = system.frequencies[0]
 
     def spectrum(speed: float, of: PeriodicSystem = system) -> Spectrum:
-        multipliers, frequencies = of.multipliers(speed)
-        kept = (abs(multipliers) > 1e-9) & (frequencies <= 1.5 * max(radius, lowest))
-        values = np.log(multipliers[kept])
-        watched = (frequencies[kept] <= min(HIGHEST_ORDER * speed, radius)) & (values.real > -1)
-        return Spectrum(values, np.full(len(values), _FLOQUET_ROUND_OFF), watched)
+        values, frequencies = of.logarithms(speed)
+        kept = frequencies <= 1.5 * radius
+        watched = (frequencies <= min(HIGHEST_ORDER * speed, _HIGHEST_AT_TOP * high)) & (values.real > -1)
+        return Spectrum(values[kept], np.full(kept.sum(), _FLOQUET_ROUND_OFF), watched[kept])
 
-    # Each step turns a watched multiplier by less than a radian. Below the first, a few speeds catch steady growth.
+    # Each step turns a watched multiplier by less than a radian.
     first = min(max(low, 0.8 * lowest / HIGHEST_ORDER), high / 2 + low / 2)
     grid = np.geomspace(first, high, 3 + int(np.log(high / first) * np.pi * HIGHEST_ORDER * 1.3))
-    grid = np.union1d(grid, np.maximum(first * np.array([0.2, 0.45, 0.7]), low))
+    # Below that nothing resonates, but bearings may still feed a mode. Go down for as long as it is affordable.
+    with suppress(TooSlowError):
+        while grid[0] > max(low, 1e-4 * lowest):
+            system.logarithms(slower := max(grid[0] / 1.5, low), _AFFORDABLE_PHASES)
+            grid = np.append(slower, grid)
     search = InstabilitySearch(spectrum, 1e-7, logarithms=True)
     bands = search.bands(grid)
 
     if bands:
-        finer, worst = (
-            PeriodicSystem(space, 1.5 * radius, high, 1e-4),
-            max(bands, key=lambda band: band.end - band.start),
-        )
-        growth = search.at(worst.peak_speed).excess
-        if abs(spectrum(worst.peak_speed, finer).excess - growth) > 1e-2 * growth + 1e-4:
-            raise SolverError("the Floquet multipliers changed on a larger basis; check the model's values")
+        finer = PeriodicSystem(space, 1.5 * radius, high, 1e-4)
+        widest = max(bands, key=lambda band: band.end - band.start).peak_speed
+        values = search.at(widest).values
+        fastest, others = values[values.real.argmax()], spectrum(widest, finer).values
+        if abs(others.real - fastest.real).min() > 1e-2 * fastest.real + 1e-4:
+            raise SolverError("the Floquet multipliers changed on a larger basis; watch more modes")
         if bands[0].start == grid[0]:
             bands[0] = bands[0]._replace(start=low)
     return _findings(search, bands, lambda speeds: speeds / np.pi, radius)

@@ -13,6 +13,7 @@ from rotors import (
     random_rotor,
     shaft,
     supports,
+    wheel,
 )
 
 import femrotor as fr
@@ -92,3 +93,36 @@ def test_parametric_ranges_against_integration_in_time():
         assert growth(peak) == pytest.approx(rate, rel=1e-4)
         assert growth(start * (1 - 1e-5)) < 0 < growth(start * (1 + 1e-5))
         assert growth(end * (1 + 1e-5)) < 0 < growth(end * (1 - 1e-5))
+
+
+def test_a_seal_that_feeds_a_mode_far_above_the_speed_on_a_periodic_rotor():
+    bearings = [fr.Bearing(position=z, kxx=2e7, kyy=2.2e7, c=100) for z in (0, 1)]
+    bearings += [fr.Bearing(position=0.5, c=300), fr.Bearing(position=0.25, kxy=2e4, kyx=-2e4)]
+    disk = fr.Disk(position=0.5, mass=10, polar_inertia=0.1, diametral_inertia=(0.06, 0.06))
+    rotor = fr.Rotor(sections=[bar(0.25, 0.0301, 0.03)] * 4, disks=[disk], bearings=bearings, theory=THEORIES[0])
+    found, speeds = fr.stability(rotor, 100, elements=1), np.array([1, 3.3, 10, 50])
+    growing = [abs(integrated_multipliers(rotor, speed)).max() > 1 for speed in speeds]
+    assert growing[0] and growing[-1]
+    assert unstable_at(found, speeds).tolist() == growing
+
+
+def test_at_a_crawl_the_slowest_decay_survives_and_the_lost_multipliers_are_counted():
+    bearings = [fr.Bearing(position=z, kxx=1e5, kyy=4e5, c=100) for z in (0, 1)]
+    laval = fr.Rotor(
+        sections=[bar(1, 0.03, 0.02, WEIGHTLESS)], disks=[fr.Disk(position=0.5, mass=10)], bearings=bearings
+    )
+    found = fr.floquet(laval, 0.1)
+    assert -3 < found.growth_rate_per_s.max() < 0
+    assert "have multipliers" in found.warnings[0]
+    with pytest.raises(fr.InputError, match="no mass"):
+        fr.stability(replace(laval, disks=[]), 100)
+
+
+def test_growth_that_the_wu_flowers_model_makes_up_is_called_so():
+    def rotor(**kind):
+        return shaft(0.5, bearings=[fr.Bearing(position=z, k=1e7) for z in (0, 0.5)], disks=[wheel(0.3, **kind)])
+
+    assert (
+        "a real disk would not" in fr.stability(rotor(flexibility="wu-flowers", inner_diameter=None), 3000).warnings[0]
+    )
+    assert not len(fr.stability(rotor(), 3000).start_rad_s)
