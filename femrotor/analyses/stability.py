@@ -20,7 +20,7 @@ from femrotor.errors import InputError
 from femrotor.model import Rotor
 from femrotor.model.rotor import labelled
 from femrotor.solvers.instability import Band
-from femrotor.solvers.stability import Findings, unstable_ranges
+from femrotor.solvers.stability import Findings, growing_beyond, unstable_ranges
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, fixed, numbered
 from femrotor.units import RPM
@@ -116,10 +116,17 @@ def stability(
     else:
         found = _closed_form(on, low, high)
     start, end, peak = np.reshape(found.bands, (-1, 3)).T
+    warnings = artefact_warnings(rotor) if found.bands else []
+    if isinstance(on, FemMethod) and (end - start).sum() < high - low:
+        if beyond := growing_beyond(on.space.projection, found.radius, low, high):
+            size = min(beyond)[0]
+            warnings.append(f"a mode near {size:.3g} rad/s, above those watched, seems to grow; watch more modes")
+        elif on.diverges():
+            warnings.append("at rest the rotor is statically unstable: a negative stiffness pushes it off the axis")
     settings = {"min_speed_rad_s": low, "max_speed_rad_s": high, "modes": count}
     return announced(
         StabilityResult(
-            **solved.provenance(settings, artefact_warnings(rotor) if found.bands else []),
+            **solved.provenance(settings, warnings),
             start_rad_s=start,
             end_rad_s=end,
             start_rpm=start / RPM,

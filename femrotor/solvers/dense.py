@@ -53,7 +53,7 @@ class Projection:
 
     def stiffness_factor(self, K: np.ndarray) -> np.ndarray | None:
         """Cholesky's factor of the flexible part of K. None unless the pencil conserves a positive energy."""
-        if not self.pencil.conservative or self._mass_root is None:
+        if not (self.pencil.conservative and len(K)) or self._mass_root is None:
             return None
         try:
             return np.linalg.cholesky(K[self.rigid :, self.rigid :])

@@ -34,8 +34,9 @@ def unstable_ranges(space: Subspace, low: float, high: float, radius: float) -> 
     for _ in range(8):
         for speed in (high, low, (low + high) / 2):
             roots_within(space, speed, radius, high)
-        if (beyond := _growing_beyond(space.projection, radius, low, high)) is not None:
-            radius = 1.2 * beyond
+        beyond = growing_beyond(space.projection, radius, low, high)
+        if alone := [size for size, others_grow in beyond if not others_grow]:
+            radius = 1.2 * min(alone)
             continue
         if space.pencil.periodic:
             return _by_multipliers(space, low, high, max(radius, _HIGHEST_AT_TOP * high))
@@ -57,14 +58,15 @@ def _spectrum(projection: Projection, speed: float, radius: float) -> Spectrum:
     return Spectrum(values, _ROUND_OFF * np.maximum(abs(values), speed), np.full(len(values), not safe))
 
 
-def _growing_beyond(projection: Projection, radius: float, low: float, high: float) -> float | None:
-    """The size of a growing root just outside the radius, at a speed where none inside grows."""
+def growing_beyond(projection: Projection, radius: float, low: float, high: float) -> list[tuple[float, bool]]:
+    """At a few speeds: |s| of the lowest growing root outside the radius, and whether one inside grows too."""
+    found = []
     for speed in np.linspace(low, high, 5):
         values, floors, _ = _spectrum(projection, speed, 30 * radius)
         growing = abs(values[values.real > 1e3 * floors])
-        if len(growing) and growing.min() > radius:
-            return float(growing.min())
-    return None
+        if (growing > radius).any():
+            found.append((float(growing[growing > radius].min()), bool((growing <= radius).any())))
+    return found
 
 
 def _divergence_edges(projection: Projection, low: float, high: float) -> np.ndarray:

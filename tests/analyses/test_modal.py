@@ -106,6 +106,7 @@ def test_a_motion_without_inertia_or_stiffness_is_refused(how):
 def test_a_rotor_without_mass_has_no_modes(how):
     rotor = shaft(material=WEIGHTLESS, supports=supports(0, 1))
     assert "has only 0" in repr(fr.modal(rotor, **how))
+    assert "No speed" in repr(fr.stability(rotor, 100, **how))
     assert "no critical speed" in repr(fr.campbell(rotor, [0, 100], **how))
 
 
