@@ -70,7 +70,7 @@ def integrated_multipliers(rotor, speed):
             k = 4 * abs(ends - bearing.position).argmin()
             for matrix, letter in ((K, "k"), (C, "c"), (M, "m")):
                 rows = [[getattr(bearing, letter + a + b) or 0 for b in "xy"] for a in "xy"]
-                matrix[k : k + 2, k : k + 2] += rows
+                matrix[k : k + 2, k : k + 2] += rows + (getattr(bearing, letter, None) or 0) * np.eye(2)
         return -np.linalg.solve(M, np.hstack([K, C]))
 
     steps = 3000

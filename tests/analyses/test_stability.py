@@ -100,12 +100,10 @@ def test_a_seal_that_feeds_a_mode_far_above_the_speed_on_a_periodic_rotor():
     bearings += [fr.Bearing(position=0.5, c=300), fr.Bearing(position=0.25, kxy=2e4, kyx=-2e4)]
     disk = fr.Disk(position=0.5, mass=10, polar_inertia=0.1, diametral_inertia=(0.06, 0.06))
     rotor = fr.Rotor(sections=[bar(0.25, 0.0301, 0.03)] * 4, disks=[disk], bearings=bearings, theory=THEORIES[0])
-    assert all(abs(integrated_multipliers(rotor, speed)).max() > 1 for speed in (3.3, 10, 50))
-    found = fr.stability(rotor, 100, min_speed=3, elements=1)
-    assert unstable_at(found, np.array([10, 50])).all()
-    assert "above those watched" in found.warnings[0]  # the lowest ten modes are stable at 3.3 rad/s
-    found = fr.stability(rotor, 100, min_speed=3, elements=1, modes=20)
-    assert (found.start_rad_s.tolist(), found.end_rad_s.tolist(), found.warnings) == ([3], [100], ())
+    found, speeds = fr.stability(rotor, 100, min_speed=1.5, elements=1), np.array([2, 3, 10, 50])
+    growing = [abs(integrated_multipliers(rotor, speed)).max() > 1 for speed in speeds]
+    assert growing == [True, False, True, True]
+    assert unstable_at(found, speeds).tolist() == growing
 
 
 def test_at_a_crawl_the_slowest_decay_survives_and_the_lost_multipliers_are_counted():
