@@ -1,6 +1,6 @@
 """The element interface: named unknowns, and local matrices on them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 DEFLECTION, TILT = "deflection", "tilt"
 SHAFT = "shaft"  # the owner of those two, and of the unknowns inside shaft elements
 DIRECTIONS = ("x", "y")
+MOTIONS = ("lateral", "torsional", "axial")
+Matrix = ArrayLike | Callable[[float], ArrayLike] | None
 MATRICES = ("mass", "damping", "gyroscopic", "stiffness", "circulatory", "centrifugal")
 
 
 class Unknown(NamedTuple):
-    """One coordinate, in direction "x" or "y", at a node (or at an array of nodes, one for each element of a batch).
+    """One coordinate, in direction "x", "y" or "z", at a node (or an array of nodes, one for each element of a batch).
 
     "deflection" and "tilt" are the shaft's. Any other name makes a new unknown that belongs to the part that names it.
     """
@@ -29,6 +31,11 @@ def lateral(name: str, node: int | np.ndarray) -> list[Unknown]:
     return [Unknown(name, direction, node) for direction in DIRECTIONS]
 
 
+def along_axis(motion: str, node: int | np.ndarray) -> Unknown:
+    """The shaft's twist or its axial displacement."""
+    return Unknown(TILT if motion == "torsional" else DEFLECTION, "z", node)
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """An element's share of  M q'' + (C + W G) q' + (K + W H + W^2 S) q = f  at spin W.
@@ -39,17 +46,22 @@ class Block:
 
     A stiff element loses no digits if it gives its stiffness factored, as B' diag(D) B: `strain` is B, (r, d), and
     `rigidity` is D, (r,). Its other matrices may then be (d + r, d + r), on the unknowns followed by the strains.
+
+    `stiffness`, `damping` and `mass` may be functions of W. Then `speeds` gives typical values of W, at which their
+    structure is judged. A block whose `motion` is "torsional" or "axial" has its unknowns in direction "z".
     """
 
     unknowns: Sequence[Unknown]
     _: KW_ONLY
-    mass: ArrayLike | None = None
-    damping: ArrayLike | None = None
+    mass: Matrix = None
+    damping: Matrix = None
     gyroscopic: ArrayLike | None = None
-    stiffness: ArrayLike | None = None
+    stiffness: Matrix = None
     circulatory: ArrayLike | None = None
     centrifugal: ArrayLike | None = None
     strain: ArrayLike | None = None
     rigidity: ArrayLike | None = None
+    speeds: ArrayLike | None = None
+    motion: str = "lateral"
     held: bool = False
     rotating: bool = False

@@ -19,7 +19,7 @@ from scipy import linalg
 from femrotor.model import Disk, Rotor
 from femrotor.model.disk import thickness_profile
 from femrotor.model.material import poisson_ratio_of
-from femrotor.model.rotor import labelled
+from femrotor.model.rotor import labelled, layout_of
 
 SAMPLES = 25
 
@@ -48,7 +48,7 @@ class Plate:
 def plates_of(rotor: Rotor) -> list[tuple[str, Disk, Plate]]:
     """The flexible disks from left to right, each with its label."""
     found = [(label, disk, plate_of(disk)) for label, disk in labelled(rotor, "disks") if disk.flexibility != "rigid"]
-    return sorted(found, key=lambda entry: entry[1].position)
+    return sorted(found, key=lambda entry: layout_of(rotor).place_of(entry[1]))
 
 
 def plate_of(disk: Disk) -> Plate:

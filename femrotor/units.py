@@ -50,6 +50,10 @@ DAMPING = Kind(
 )
 TILT_STIFFNESS = Kind("a tilt stiffness", {"N*m/rad": 1, "lbf*in/rad": _POUND_FORCE * _INCH, "Nm/rad": 1})
 TILT_DAMPING = Kind("a tilt damping coefficient", {"N*m*s/rad": 1, "lbf*in*s/rad": _POUND_FORCE * _INCH, "Nms/rad": 1})
+FORCE = Kind("a force", {"N": 1, "kN": 1e3, "lbf": _POUND_FORCE})
+TIME = Kind("a time", {"s": 1, "ms": 1e-3, "us": 1e-6})
+VISCOSITY = Kind("a dynamic viscosity", {"Pa*s": 1, "mPa*s": 1e-3, "cP": 1e-3})
+UNBALANCE = Kind("an unbalance", {"kg*m": 1, "g*mm": 1e-6, "oz*in": _POUND * _INCH / 16})
 # These two are never left to pint, which takes a hertz for a radian per second, and any plain number for an angle.
 ANGLE = Kind("an angle", {"rad": 1, "deg": math.pi / 180, "°": math.pi / 180, "degrees": math.pi / 180})
 SPEED = Kind("a speed", {"rad/s": 1, "rpm": RPM, "Hz": math.tau})

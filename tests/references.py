@@ -13,7 +13,7 @@ TILTING = np.array([[36, 3, -36, 3], [3, 4, -3, -1], [-36, -3, 36, -3], [3, -1, 
 
 def dense_roots(rotor, speed, elements):
     """All finite roots with Im s >= 0, by rising |s|. It shares femrotor's matrices, and none of its solver."""
-    system = fr.assemble(rotor, elements=elements)
+    system = fr.assemble(rotor, elements=elements, speed=speed)
     M = system.mass.toarray()
     C = (system.damping + speed * system.gyroscopic).toarray()
     K = (system.stiffness + speed * system.circulatory + speed**2 * system.centrifugal).toarray()

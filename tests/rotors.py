@@ -135,3 +135,72 @@ def random_wheeled_rotor(seed, flexibility="plate"):
             )
         )
     return replace(rotor, disks=[*rotor.disks, *wheels])
+
+
+def journal(position=0.0, **changes):
+    film = {"type": "short-journal", "diameter": 0.1, "length": 0.03, "radial_clearance": 1e-4, "viscosity": 0.1}
+    return fr.Bearing(position=position, **(film | changes))
+
+
+def machine():
+    """A rotor with every kind of part that is round."""
+    from tuned_absorber import TunedAbsorber
+
+    lossy = replace(STEEL, internal_damping=1e-5, name="lossy")
+    table = {"speed": [0, 400, 1500], "kxx": [2e7, 3e7, 5e7], "kyy": 4e7, "kxy": [0, 1e6, 2e6], "c": [9e3, 7e3, 6e3]}
+    return fr.Rotor(
+        shafts=[
+            fr.Shaft(name="core", start=-0.1),
+            fr.Shaft(name="drum", start=0.2, speed_ratio=-1.5),
+            fr.Shaft(name="drive", start=0.95),
+        ],
+        sections=[
+            fr.Section(length=0.3, outer_diameter=[0.05, 0.06], material=STEEL, axial_force=3e3),
+            fr.Section(length=0.4, outer_diameter=0.12, inner_diameter=0.1, material=STEEL, shaft="drum"),
+            fr.Section(length=0.7, outer_diameter=0.06, material=lossy, theory="rayleigh"),
+            fr.Section(length=0.4, outer_diameter=0.05, material=STEEL, shaft="drive"),
+        ],
+        sleeves=[
+            fr.Sleeve(position=0.0, length=0.1, outer_diameter=0.08, inner_diameter=0.06, material=STEEL),
+            fr.Sleeve(
+                position=1.05,
+                length=0.2,
+                outer_diameter=0.1,
+                inner_diameter=0.05,
+                material=STEEL,
+                shaft="drive",
+                mass_only=True,
+            ),
+        ],
+        disks=[
+            wheel(0.4, inner_diameter=0.12, thickness=0.012, shaft="drum"),
+            fr.Disk(position=0.75, mass=20, polar_inertia=0.2, diametral_inertia=0.12),
+        ],
+        couplings=[
+            fr.Coupling(
+                position=0.9,
+                to=fr.Point(position=0.95, shaft="drive"),
+                k=1e6,
+                k_tilt=2e3,
+                k_axial=1e6,
+                k_torsion=3e4,
+                mass=2,
+                polar_inertia=0.004,
+            )
+        ],
+        pedestals=[
+            fr.Pedestal(name="block", mass=30, k=2e8, c=5e3, k_axial=3e8, to="base"),
+            fr.Pedestal(name="base", mass=200, k=9e8),
+        ],
+        bearings=[
+            fr.Bearing(position=-0.05, to="block", k_axial=1e8, mxx=[0, 1, 2], myy=1, **table),
+            journal(0.85, to="base", diameter=0.06, viscosity=0.01),
+            fr.Bearing(position=0.2, shaft="drum", k=2e7, c=2e3, k_tilt=1e3),
+            fr.Bearing(position=0.6, shaft="drum", to=fr.Point(position=0.6), k=3e7, c=300, k_axial=5e7),
+            fr.Bearing(position=1.0, shaft="drive", k=5e7, c=1e3),
+        ],
+        supports=[fr.Support(position=1.35, type="pinned", shaft="drive")],
+        forces=[fr.Force(position=0.75, fx=5, fy=-300)],
+        unbalances=[fr.Unbalance(position=0.75, amount="100 g*mm")],
+        custom_parts=[TunedAbsorber(0.7, 1, 1e5, 50)],
+    )

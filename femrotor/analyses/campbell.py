@@ -18,7 +18,7 @@ from femrotor.analyses.critical import CriticalSpeedResult, Search, critical_tab
 from femrotor.analyses.fem_method import NO_CRITICAL_SPEEDS
 from femrotor.analyses.meshing import Method, solve
 from femrotor.analyses.modal import modal_change, shortfall
-from femrotor.analyses.request import MOST_MODES, MOST_SPEEDS, count_within, list_of, orders_of, request_for, speed_of
+from femrotor.analyses.request import MOST_MODES, MOST_SPEEDS, count_within, list_of, request_for, speed_of
 from femrotor.analyses.result import announced, measured, rows_of
 from femrotor.analyses.sweep import Sweep, swept
 from femrotor.analyses.waves import frequency_of_mode
@@ -75,6 +75,7 @@ def campbell(
     *,
     modes: int = 10,
     order: float | list[float] = 1.0,
+    shaft: str | None = None,
     elements: int | None = None,
     degree: int | None = None,
     tolerance: float | None = None,
@@ -90,15 +91,18 @@ def campbell(
     ascending, back = np.unique(given, return_inverse=True)
     if len(ascending) < 2:
         raise InputError("speeds: a Campbell diagram needs at least two different speeds; modal solves at one")
-    orders, top = orders_of(order), float(ascending[-1])
-    search = Search(orders, float(ascending[0]), top)
+    top = float(ascending[-1])
+    search = Search.of(request.rotor, order, shaft, float(ascending[0]), top)
+    filmless = int((ascending < search.low).sum())
 
     def run(on: Method) -> Sweep:
-        return swept(on, ascending, count, search.run(on) if on.frame == "fixed" else [])
+        return swept(on, ascending, filmless, count, search.run(on) if on.frame == "fixed" else [])
 
     def change(sweep: Sweep, finer: Method) -> float:
         changes = [modal_change(found, speed, 0, finer) for speed, found in sweep.checkpoints]
-        if len(sweep.values) < count and len(sweep.values) < len(finer.lowest(ascending[0], count).first(count).values):
+        if len(sweep.values) < count and len(sweep.values) < len(
+            finer.lowest(ascending[filmless], count).first(count).values
+        ):
             return np.inf
         return max([*changes, search.change(sweep.critical, finer) if sweep.critical else 0.0])
 
@@ -107,15 +111,17 @@ def campbell(
     sweep = solved.outcome
     critical, rows = search.result(solved, sweep.critical) if sweep.critical else (None, np.zeros(0, dtype=int))
 
-    warnings = shortfall(len(sweep.values), count, method) + root_warnings(solved.method, sweep.values, ascending, top)
+    warnings = search.warnings + shortfall(len(sweep.values), count, method)
+    warnings += root_warnings(solved.method, sweep.values, ascending, top)
     if unseen := int((sweep.critical_branch < 0).sum()):
         warnings.append(f"{unseen} of the critical speeds belong to modes on no branch; ask for more modes to see them")
     if sweep.doubtful_speeds:
         warnings.append(f"near {speed_words(sweep.doubtful_speeds[0])} shapes do not tell which branch is which")
+    settings = {"min_speed_rad_s": search.low, "max_speed_rad_s": top, "modes": count, "order": search.orders}
     columns: dict[str, Any] = {name: array[:, back] for name, array in sweep.columns.items()}
     return announced(
         CampbellResult(
-            **solved.provenance({"modes": count, "order": search.orders}, warnings),
+            **solved.provenance(settings, warnings),
             **root_columns(sweep.values[:, back]),
             **columns,
             speeds_rad_s=given,

@@ -17,6 +17,7 @@ from femrotor.analyses.modeset import ModeSet
 from femrotor.analyses.result import Result, measured
 from femrotor.mesh import CLASSIC_DEGREE
 from femrotor.model import Rotor
+from femrotor.model.rotor import layout_of
 from femrotor.plate import plates_of
 from femrotor.solvers.eigen import oscillating
 from femrotor.tables import figures, fixed
@@ -65,6 +66,7 @@ class ShapedModes(ModeColumns):
     """Shapes are (modes, positions, 2), for x and y. The motion is the real part of shape * exp(eigenvalue * t)."""
 
     position_m: np.ndarray = measured("m")
+    shaft: np.ndarray = measured("1")
     deflection: np.ndarray = measured("1")
     tilt: np.ndarray = measured("1/m")
     disk_radius_m: np.ndarray = measured("m")
@@ -75,7 +77,9 @@ class ShapedModes(ModeColumns):
 def found_columns(method: Method, modes: ModeSet) -> dict[str, np.ndarray]:
     """The fields of each mode that do not follow from its root."""
     whirl, index = modes.whirl()
-    share = disk_energy_share(method, modes)
+    if method.motion != "lateral":
+        whirl = np.full(len(index), "none")
+    share = disk_energy_share(method, modes) if method.motion == "lateral" else 0 * index
     return {"whirl": whirl, "whirl_index": index, "disk_energy_share": share, "residual": modes.residuals}
 
 
@@ -99,27 +103,34 @@ def shaped_columns(method: Method, modes: ModeSet) -> dict[str, Any]:
         scaled = array.T * modes.scale_factors()
         return np.ascontiguousarray(np.conjugate(scaled, out=scaled, where=modes.values.imag < 0).T)
 
-    shapes = presented(modes.shapes[:, : len(modes.sampling.positions)])
+    shapes = presented(modes.shapes[:, : len(modes.sampling.places)])
     return {
         **root_columns(modes.values),
         **found_columns(method, modes),
         "deflection": shapes[..., :2],
         "tilt": shapes[..., 2:],
-        "disk_deflection": presented(disk_deflections(method.rotor, modes)),
+        "disk_deflection": presented(disk_deflections(method.rotor, modes, method.motion)),
         "vectors": presented(method.vectors(modes)),
     }
 
 
 def sample_columns(rotor: Rotor, modes: ModeSet) -> dict[str, Any]:
-    return {"position_m": modes.sampling.positions, "disk_radius_m": disk_radii(rotor)}
+    layout, places = layout_of(rotor), modes.sampling.places
+    return {
+        "position_m": layout.positions(places),
+        "shaft": layout.shaft_at(places),
+        "disk_radius_m": disk_radii(rotor),
+    }
 
 
 def root_warnings(method: Method, values: np.ndarray, speeds: np.ndarray | float, top_speed: float) -> list[str]:
     largest = np.nan_to_num(abs(values)).max(initial=0)
-    found = resolution_warnings(method.rotor, largest, top_speed)
+    found = resolution_warnings(method.rotor, largest, top_speed) if method.motion == "lateral" else []
     growing = values.real > 1e-9 * abs(values)
     if method.diverges():
-        found.append("the rotor is statically unstable: a negative stiffness pushes it away from the axis")
+        found.append(
+            "the rotor is statically unstable: compression or a negative stiffness pushes it away from the axis"
+        )
     elif growing.any():
         lowest = np.broadcast_to(speeds, values.shape)[growing].min()
         found.append(f"the rotor is unstable at {speed_words(lowest)}: a root grows with time")
@@ -134,7 +145,9 @@ def mode_cells(result: ModeColumns) -> dict[str, list[str]]:
     if result.damping_ratio.any():
         cells["damping ratio"] = figures(result.damping_ratio, ".4g")
         cells["log decrement"] = figures(result.log_decrement, ".4g")
-    if len(plates_of(result.rotor)):
+    if "none" in result.whirl:
+        return cells
+    if plates_of(result.rotor):
         cells["energy in disks (%)"] = figures(100 * result.disk_energy_share, ".1f")
     words = result.whirl.tolist()
     if (abs(result.whirl_index) != 1).any():
@@ -147,6 +160,7 @@ def method_words(result: SolvedResult) -> str:
     if result.element_count is not None:
         degree = settings.get("degree", CLASSIC_DEGREE)
         options = f"--elements {settings['elements']}" + f" --degree {degree}" * (degree != CLASSIC_DEGREE)
+        options += " --lumped-mass" * result.rotor.lumped_mass
         kind = "segments of Myklestad's method" if settings["method"] == "myklestad" else "finite elements"
         words = f"{result.element_count} {kind} (as {options} gives)"
     if result.estimated_error is not None:

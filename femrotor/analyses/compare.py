@@ -164,7 +164,7 @@ def compare(
             reference=leader,
             whirl=whirl,
             measured_name=np.array(names, dtype=str),
-            myklestad_segments=len(segments.positions) - 1 if "myklestad" in found else None,
+            myklestad_segments=len(segments.elements) if "myklestad" in found else None,
         )
     )
 
@@ -180,10 +180,11 @@ def _about_modes(request: Request, speed: float, count: int) -> _Question:
 
 
 def _about_critical_speeds(request: Request, max_speed: object, order: object) -> _Question:
-    ratio, (low, high) = number_within("order", order, 1e-3, 1e3), range_of(0.0, max_speed)
+    search = Search.of(request.rotor, number_within("order", order, 1e-3, 1e3), None, *range_of(0.0, max_speed))
+    ratio, low, high = search.orders[0], search.low, search.high
     return _Question(
         settings={"min_speed_rad_s": low, "max_speed_rad_s": high, "order": ratio},
-        solved=Search([ratio], low, high).solved(request),
+        solved=search.solved(request),
         ask=lambda method: method.critical(ratio, low, 1.3 * high),
         listed=lambda found: found.take(np.flatnonzero(found.speeds <= high)),
         scale=1 / ratio,

@@ -10,7 +10,7 @@ import numpy as np
 from femrotor.analyses.columns import FRAME_WORDS, speed_words
 from femrotor.analyses.extrapolation import ROUND_OFF, finest_error, richardson
 from femrotor.analyses.matching import partners, picked
-from femrotor.analyses.meshing import method_on
+from femrotor.analyses.meshing import method_on, model_warnings
 from femrotor.analyses.modal import shortfall
 from femrotor.analyses.request import MOST_MODES, Request, count_within, list_of, request_for, speed_of
 from femrotor.analyses.result import Result, announced, measured, rows_of
@@ -18,7 +18,6 @@ from femrotor.analyses.waves import expected_order, mesh_sizes
 from femrotor.errors import InputError
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, mesh_of
 from femrotor.model import Rotor
-from femrotor.model.doubts import doubts_about
 from femrotor.model.rotor import recorded, stations_of
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, numbered
@@ -95,16 +94,18 @@ def converge(
     elements: int | Sequence[int] | None = None,
     degree: int | Sequence[int] | None = None,
     method: str = "fem",
+    motion: str = "lateral",
 ) -> ConvergenceResult:
     """The lowest modes on each mesh of a series, with their order of convergence and their errors.
 
     Give at least three values of `elements`, or one of it and three of `degree`. The default is four doublings.
     """
     spin, count = speed_of("speed", speed), count_within("modes", modes, MOST_MODES["fem"] - _SPARE_MODES)
-    requests = [replace(request, at_rest=not spin) for request in _series(rotor, count, elements, degree, method)]
+    requests = [request.at(spin) for request in _series(rotor, count, elements, degree, method, motion)]
+    rotor = requests[0].rotor
     meshes = [mesh_of(rotor, request.elements or 1, request.degree or CLASSIC_DEGREE) for request in requests]
     by_degree = meshes[0].degree != meshes[-1].degree
-    counts = np.array([len(mesh.positions) - 1 for mesh in meshes])
+    counts = np.array([len(mesh.elements) for mesh in meshes])
     if not by_degree and (same := np.flatnonzero(np.diff(counts) == 0)).size:
         coarse, fine = (requests[same[0] + step].elements for step in (0, 1))
         raise InputError(f"elements: {coarse} and {fine} give the same mesh on this rotor; choose them further apart")
@@ -119,17 +120,17 @@ def converge(
 
     table = np.stack([*map(frequencies, requests[:-1], meshes[:-1]), abs(reference.values.imag)], axis=1)
     positions, sizes = (
-        reference.sampling.positions,
+        reference.sampling.places,
         np.tile([1 / (mesh.degree - 1) for mesh in meshes[-3:]], (len(table), 1)),
     )
     for mode, shape in enumerate([] if by_degree else reference.shapes[:, : len(positions)]):
-        sizes[mode] = mesh_sizes(rotor, meshes[-3:], positions, shape, table[mode, -1])
+        sizes[mode] = mesh_sizes(rotor, meshes[-3:], positions, shape, table[mode, -1], motion)
     order, limit = np.reshape(list(map(richardson, sizes, table[:, -3:])), (-1, 2)).T
     if by_degree:  # a symmetric shape gains nothing from every other degree, which would fool Richardson
         error = abs(table[:, -1] / frequencies(requests[-1], replace(meshes[-1], degree=meshes[-1].degree + 2)) - 1)
     else:
-        expected = np.full(len(order), expected_order(rotor, meshes[0]))
-        if method == "myklestad":  # of second order, but of fourth where no end is free to move
+        expected = np.full(len(order), expected_order(rotor, meshes[0], motion))
+        if method == "myklestad" or rotor.lumped_mass:  # of second order, but of fourth where no end is free to move
             expected = np.where(abs(order - 4) < 0.5, 4, 2)
         error = np.array(list(map(finest_error, sizes, table[:, -3:], order, expected)))
     try:
@@ -141,17 +142,18 @@ def converge(
     if (unsure := np.flatnonzero(np.isnan(order) & ~(error <= ROUND_OFF)) + 1).size and not by_degree:
         warnings.append(f"no steady convergence yet in mode {', '.join(map(str, unsure))}; use finer meshes")
     series = {"elements": [request.elements for request in requests], "degree": [mesh.degree for mesh in meshes]}
+    settings = {"speed_rad_s": spin, "modes": count, "method": method, "motion": motion, **series}
     return announced(
         ConvergenceResult(
             rotor=recorded(rotor),
-            settings={"speed_rad_s": spin, "modes": count, "method": method, **series},
-            warnings=(*doubts_about(rotor), *warnings),
+            settings=settings,
+            warnings=(*model_warnings(requests[0], settings), *warnings),
             speed_rad_s=spin,
             frame=frame,
             elements=np.array(series["elements"]),
             degree=np.array(series["degree"]),
             element_count=counts,
-            whirl=reference.whirl()[0],
+            whirl=reference.whirl()[0] if motion == "lateral" else np.full(len(table), "none"),
             frequency_rad_s=table,
             observed_order=order,
             extrapolated_rad_s=limit,
@@ -163,10 +165,10 @@ def converge(
     )
 
 
-def _series(rotor: Rotor, modes: int, elements: object, degree: object, method: str) -> list[Request]:
+def _series(rotor: Rotor, modes: int, elements: object, degree: object, method: str, motion: str) -> list[Request]:
     if method == "exact":
         raise InputError("the method exact has no mesh to refine; it is the reference for fem and myklestad")
-    request_for(rotor, method, None, None, None)
+    rotor = request_for(rotor, method, None, None, None, motion).rotor
     degrees = list_of("degree", degree, MOST_MESHES)
     if elements is None:  # fine enough to cut every stretch, so that doubling halves nearly all elements
         first = max(4 * modes if len(degrees) == 1 else modes, 2 * len(stations_of(rotor)))
@@ -174,7 +176,7 @@ def _series(rotor: Rotor, modes: int, elements: object, degree: object, method: 
     counts = list_of("elements", elements, MOST_MESHES)
     if min(len(counts), len(degrees)) > 1:
         raise InputError("refine by elements or by degree: give a list for one, and a single value for the other")
-    requests = {request_for(rotor, method, count, each, None): None for count, each in product(counts, degrees)}
+    requests = {request_for(rotor, method, count, each, None, motion): None for count, each in product(counts, degrees)}
     if len(requests) < 3 or any(request.elements is None for request in requests):
         raise InputError("an order of convergence needs at least three meshes, such as elements 8,16,32")
     for request in requests:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from femrotor.analyses.bearings import running_range
 from femrotor.analyses.columns import (
     MODE_FIELDS,
     ShapedModes,
@@ -21,11 +22,11 @@ from femrotor.analyses.modeset import ModeSet
 from femrotor.analyses.request import Request, orders_of, range_of, request_for
 from femrotor.analyses.result import announced, measured, rows_of
 from femrotor.analyses.waves import modes_below
-from femrotor.errors import InputError
+from femrotor.errors import InputError, brief
 from femrotor.mesh import CLASSIC_DEGREE
 from femrotor.model import Rotor
-from femrotor.model.bearing import coefficients_of
-from femrotor.model.rotor import first_not_round, stations_of
+from femrotor.model.bearing import table_of
+from femrotor.model.rotor import first_not_round, layout_of, stations_of
 from femrotor.solvers.crossings import MOST_DAMPING
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, fixed, numbered
@@ -45,7 +46,7 @@ class CriticalSpeedResult(ShapedModes):
         return f"critical speeds {range_words(self.settings)}"
 
     def _body(self) -> list[Table | str]:
-        damped = any(coefficients_of(bearing, "c").any() for bearing in self.rotor.bearings) or self.damping_ratio.any()
+        damped = any(b.type or table_of(b)[:, 1].any() for b in self.rotor.bearings) or self.damping_ratio.any()
         bound = f"\nCrossings with a damping ratio above {MOST_DAMPING} are not listed." if damped else ""
         return [critical_table(self, "", {}), method_words(self) + bound]
 
@@ -72,6 +73,16 @@ class Search:
     orders: list[float]
     low: float
     high: float
+    warnings: list[str]
+
+    @classmethod
+    def of(cls, rotor: Rotor, order: object, shaft: str | None, low: float, high: float) -> "Search":
+        """Orders of a named shaft's own spin become orders of the speed."""
+        ratio = 1.0 if shaft is None else abs(float(layout_of(rotor).ratios[layout_of(rotor).number_of(shaft)]))
+        if not ratio:
+            raise InputError(f"shaft: {brief(shaft)} does not spin, so it excites nothing")
+        low, warnings = running_range(rotor, low, high)
+        return cls([ratio * each for each in orders_of(order)], low, high, warnings)
 
     @property
     def frequency(self) -> float:
@@ -115,7 +126,7 @@ class Search:
         columns: dict[str, Any] = {name: np.concatenate([part[name] for part in parts])[rows] for name in parts[0]}
         settings = {"min_speed_rad_s": self.low, "max_speed_rad_s": self.high, "order": self.orders}
         return CriticalSpeedResult(
-            **solved.provenance(settings, root_warnings(solved.method, values, speeds, self.high)),
+            **solved.provenance(settings, self.warnings + root_warnings(solved.method, values, speeds, self.high)),
             **columns,
             **sample_columns(solved.request.rotor, found[0]),
             speed_rad_s=speeds[rows],
@@ -131,6 +142,7 @@ def critical_speeds(
     *,
     min_speed: float | str = 0.0,
     order: float | list[float] = 1.0,
+    shaft: str | None = None,
     elements: int | None = None,
     degree: int | None = None,
     tolerance: float | None = None,
@@ -138,9 +150,9 @@ def critical_speeds(
 ) -> CriticalSpeedResult:
     """All speeds W in the range at which a mode, forward or backward, has the frequency  Im s = order * W.
 
-    Crossings with a damping ratio above 0.95 are left out.
+    With a `shaft`, the order is of that shaft's own spin. Crossings with a damping ratio above 0.95 are left out.
     """
     request = request_for(rotor, method, elements, degree, tolerance)
-    search = Search(orders_of(order), *range_of(min_speed, max_speed))
+    search = Search.of(request.rotor, order, shaft, *range_of(min_speed, max_speed))
     solved = search.solved(request)
     return announced(search.result(solved, solved.outcome)[0])

@@ -4,18 +4,20 @@ import numpy as np
 
 from femrotor.analyses.meshing import Method
 from femrotor.analyses.modeset import ModeSet
-from femrotor.model import Rotor
-from femrotor.model.rotor import labelled
+from femrotor.model import Disk, Rotor
+from femrotor.model.rotor import labelled, layout_of
 from femrotor.plate import SAMPLES, plates_of, resolved_frequency
 
 
 def disk_energy_share(method: Method, modes: ModeSet) -> np.ndarray:
     """The share of each mode's strain energy that is in flexible disks, their centrifugal stiffening included."""
     bending, centrifugal = np.zeros((2, len(modes.values)))
-    for label, _, plate in plates_of(method.rotor):
+    for label, disk, plate in plates_of(method.rotor):
         q = modes.own_motion(label)
         bending += (abs(q) ** 2).sum(axis=2) @ plate.bending
-        centrifugal += modes.speeds**2 * (q.conj() * (plate.centrifugal @ q)).real.sum(axis=(1, 2))
+        centrifugal += (_ratio(method.rotor, disk) * modes.speeds) ** 2 * (q.conj() * (plate.centrifugal @ q)).real.sum(
+            axis=(1, 2)
+        )
     if not bending.any():
         return bending
     return np.minimum((bending + centrifugal) / (method.strain_energy(modes) + centrifugal), 1)
@@ -25,14 +27,14 @@ def disk_radii(rotor: Rotor) -> np.ndarray:
     return np.reshape([plate.radii for _, _, plate in plates_of(rotor)], (-1, SAMPLES))
 
 
-def disk_deflections(rotor: Rotor, modes: ModeSet) -> np.ndarray:
+def disk_deflections(rotor: Rotor, modes: ModeSet, motion: str) -> np.ndarray:
     """(modes, flexible disks, radii, 2) the axial motion by bending, along the x and the y axis.
 
     A plate's coordinates count in the sense of the tilt, which moves the side of positive x towards negative z.
     """
     plates = plates_of(rotor)
     deflections = np.zeros((len(modes.values), len(plates), SAMPLES, 2), dtype=complex)
-    for number, (label, _, plate) in enumerate(plates):
+    for number, (label, _, plate) in enumerate(plates if motion == "lateral" else ()):
         deflections[:, number] = -plate.shapes @ modes.own_motion(label)
     return deflections
 
@@ -50,5 +52,9 @@ def resolution_warnings(rotor: Rotor, frequency: float, speed: float) -> list[st
     return [
         f"{label} is resolved along its radius only up to {limit:.4g} rad/s at this speed; higher modes are less exact"
         for label, disk in labelled(rotor, "disks")
-        if (limit := resolved_frequency(disk, speed) - speed) < frequency
+        if (limit := resolved_frequency(disk, spin := _ratio(rotor, disk) * speed) - spin) < frequency
     ]
+
+
+def _ratio(rotor: Rotor, disk: Disk) -> float:
+    return abs(layout_of(rotor).ratios[layout_of(rotor).number_of(disk.shaft)])

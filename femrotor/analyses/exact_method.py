@@ -3,11 +3,11 @@
 import numpy as np
 
 from femrotor import exact
-from femrotor.analyses.modeset import ModeSet, Sampling, circular, equal_groups, in_order, shape_positions
+from femrotor.analyses.modeset import ModeSet, Sampling, circular, equal_groups, in_order, shape_places
 from femrotor.errors import InputError
 from femrotor.mesh import Mesh
 from femrotor.model import Rotor
-from femrotor.model.rotor import first_not_round, stations_of
+from femrotor.model.rotor import first_not_round, layout_of, stations_of
 from femrotor.plate import plates_of
 from femrotor.solvers.eigen import oscillating
 
@@ -16,18 +16,20 @@ class ExactMethod:
     """With a mesh, the shaft's mass is lumped at its nodes, which is Myklestad's method."""
 
     multiplicity = 2
-    frame = "fixed"
+    frame, motion = "fixed", "lateral"
 
     def __init__(self, rotor: Rotor, mesh: Mesh | None = None) -> None:
         self.rotor, self.mesh = rotor, mesh
         if mesh and (label := first_not_round(rotor)):
             raise InputError(f"Myklestad's method takes only round rotors, and {label} is not; use the method fem")
-        self._chain = exact.chain_of(rotor, mesh.positions if mesh else stations_of(rotor))
+        self._chain = exact.chain_of(rotor, mesh.places if mesh else stations_of(rotor))
         if mesh:
             self._chain = exact.lumped(self._chain)
         self.rigid_motions = 2 * len(self._chain.rigid_motions())
-        own = [(disk.position, label) for label, disk, plate in plates_of(rotor) for _ in plate.bending]
-        self._sampling = Sampling(shape_positions(rotor), np.array([z for z, _ in own]), np.array([o for _, o in own]))
+        own = [
+            (layout_of(rotor).place_of(disk), label) for label, disk, plate in plates_of(rotor) for _ in plate.bending
+        ]
+        self._sampling = Sampling(shape_places(rotor), np.array([z for z, _ in own]), np.array([o for _, o in own]))
         self._bending = np.concatenate([[], *(plate.bending for _, plate in self._chain.plates)])
 
     def lowest(self, speed: float, count: int, top_speed: float = 0.0) -> ModeSet:
@@ -58,7 +60,7 @@ class ExactMethod:
 
     def _modes(self, whirl: np.ndarray, speeds: np.ndarray) -> ModeSet:
         """A mode's coordinates are its stresses, scaled so that their squares sum to its energy."""
-        positions, groups = self._sampling.positions, equal_groups(whirl)
+        positions, groups = self._sampling.places, equal_groups(whirl)
         found = [exact.mode_shapes(self._chain, whirl[g[0]], speeds[g[0]], len(g), positions) for g in groups]
         stresses = [np.hstack([shapes.plates * np.sqrt(self._bending), shapes.stresses]) for shapes in found]
         planar = np.zeros((len(whirl), len(self._sampling), 2))
@@ -101,3 +103,22 @@ class AsymmetricExactMethod(ExactMethod):
         sizes = np.sort(abs(values[oscillating(values)]))
         radius = sizes[count - 1] if len(sizes) >= count else np.inf
         return in_order(modes.take(np.flatnonzero((abs(values) <= radius * (1 + 1e-5)) & (values != 0))))
+
+
+class RodExactMethod(ExactMethod):
+    """Torsional or axial motion, whose one component takes the place of x in the samples."""
+
+    multiplicity = 1
+
+    def __init__(self, rotor: Rotor, motion: str) -> None:
+        self.rotor, self.mesh, self.motion, self._rod = rotor, None, motion, exact.rod_of(rotor, motion)
+        self.rigid_motions = self._rod.rigid_motions
+        self._sampling = Sampling(shape_places(rotor), np.zeros(0), np.zeros(0, dtype=str))
+
+    def lowest(self, speed: float, count: int, top_speed: float = 0.0) -> ModeSet:
+        frequencies = self._rod.lowest_frequencies(count)
+        shapes, size = np.zeros((len(frequencies), len(self._sampling), 4), dtype=complex), len(frequencies)
+        for group in equal_groups(frequencies):
+            shapes[group, :, 0] = self._rod.mode_shapes(frequencies[group[0]], len(group), self._sampling.places)
+        speeds, residuals = np.full(size, speed), np.full(size, np.nan)
+        return in_order(ModeSet(1j * frequencies, speeds, residuals, shapes, np.zeros((size, 0)), self._sampling))

@@ -1,16 +1,18 @@
 """The finite-element method on one mesh, behind the calls that all methods share."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from femrotor.analyses.modeset import ModeSet, Sampling, circular, in_order, shape_positions
-from femrotor.assembly import assemble_blocks, pencil_of
+from femrotor.analyses.modeset import ModeSet, Sampling, circular, in_order, shape_places
+from femrotor.assembly import Assembly, Nodes, assemble_blocks, pencil_of
 from femrotor.assembly.numbering import HELD
 from femrotor.assembly.system import PERIODIC
-from femrotor.block import SHAFT
+from femrotor.block import SHAFT, Block
 from femrotor.elements import blocks_of
+from femrotor.elements.rod import rod_interpolation
 from femrotor.elements.shaft import interpolation
 from femrotor.errors import InputError
 from femrotor.mesh import Mesh
@@ -25,15 +27,21 @@ NO_CRITICAL_SPEEDS = (
 )
 
 
+def assembly_of(
+    blocks: Iterable[tuple[str, Block]], mesh: Mesh, motion: str, speed: float | None, parked: bool
+) -> Assembly:
+    nodes = Nodes(mesh.places, mesh.layout.positions(mesh.places), mesh.layout.shaft_at(mesh.places))
+    return assemble_blocks(blocks, nodes, motion, speed, parked)
+
+
 class FemMethod:
-    def __init__(self, rotor: Rotor, mesh: Mesh, parked: bool = False) -> None:
-        self.rotor, self.mesh = rotor, mesh
-        assembly = assemble_blocks(blocks_of(rotor, mesh), mesh.positions, parked)
-        self.frame, self.periodic = (
-            "rotating" if assembly.rotating or first_not_round(rotor) else "fixed",
-            bool(assembly.periodic),
-        )
+    def __init__(self, rotor: Rotor, mesh: Mesh, motion: str, speed: float | None, parked: bool) -> None:
+        """With a `speed`, coefficients that vary are taken there. See `assemble_blocks` for `parked`."""
+        self.rotor, self.mesh, self.motion = rotor, mesh, motion
+        assembly = assembly_of(blocks_of(rotor, mesh, motion), mesh, motion, speed, parked)
         self._numbering, pencil = assembly.numbering, pencil_of(assembly)
+        self.frame = "rotating" if assembly.rotating or (motion == "lateral" and first_not_round(rotor)) else "fixed"
+        self.periodic = pencil.is_periodic
         del assembly  # on a fine mesh its matrices are worth freeing before the factorisation
         self.space = Subspace(pencil)
         self.multiplicity = 2 if pencil.isotropic else 1  # of each real root
@@ -57,8 +65,12 @@ class FemMethod:
         return not self.periodic and grows_below(self.space.projection, speed, radius)
 
     def strain_energy(self, modes: ModeSet) -> np.ndarray:
-        y = modes.coordinates
-        return self.multiplicity * np.vecdot(y, y @ self.space.projection.matrices[0][: y.shape[1], : y.shape[1]]).real
+        y, projection, varying = modes.coordinates, self.space.projection, self.space.pencil.varying
+        energy = np.vecdot(y, y @ projection.matrices[0][: y.shape[1], : y.shape[1]])
+        if varying:
+            motions = y @ projection.on_varying[:, : y.shape[1]].T
+            energy = energy + [np.vdot(x, varying.at(W)[0, 0] @ x) for x, W in zip(motions, modes.speeds, strict=True)]
+        return self.multiplicity * energy.real
 
     def similarity(self, first: ModeSet, second: ModeSet) -> np.ndarray:
         """The squared cosine between states, in strain plus kinetic energy. Undamped modes are orthogonal in it."""
@@ -89,15 +101,17 @@ class FemMethod:
     @cached_property
     def _sampler(self) -> tuple[Sampling, sparse.csr_array]:
         """The matrix from the pencil's unknowns to the samples of a shape."""
-        positions, numbering = shape_positions(self.rotor), self._numbering
+        places, numbering = shape_places(self.rotor), self._numbering
         own = numbering.own_points()
-        pieces = [(4 * (len(positions) + own.point) + own.direction, own.rows, np.ones(len(own.rows)))]
-        for which, unknowns, weights in interpolation(self.rotor, self.mesh, positions):
+        pieces = [(4 * (len(places) + own.point) + own.direction, own.rows, np.ones(len(own.rows)))]
+        lateral = self.motion == "lateral"
+        groups = interpolation(self.mesh, places) if lateral else rod_interpolation(self.mesh, places, self.motion)
+        for which, unknowns, weights in groups:
             sample, component, unknown = np.nonzero(weights)
             under = numbering.rows(numbering.keys(SHAFT, unknowns))
             pieces.append((4 * which[sample] + component, under[sample, unknown], weights[sample, component, unknown]))
         rows, columns, values = map(np.concatenate, zip(*pieces, strict=True))
-        sampling, step = Sampling(positions, own.positions, own.owners), self.multiplicity
+        sampling, step = Sampling(places, own.places, own.owners), self.multiplicity
         kept = (columns != HELD) & (rows % step == 0)
         shape = (4 * len(sampling) // step, self.space.pencil.size)
         return sampling, sparse.csr_array((values[kept], (rows[kept] // step, columns[kept] // step)), shape)

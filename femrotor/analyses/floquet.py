@@ -74,7 +74,9 @@ def floquet(
             raise InputError("a round rotor has constant coefficients, so Floquet's method adds nothing; use modal")
         return on.lowest(0.0, size)
 
-    solved = solve(request, size, frequency_of_mode(rotor, size), at_rest, lambda f, on: modal_change(f, 0.0, size, on))
+    solved = solve(
+        request.at(spin), size, frequency_of_mode(rotor, size), at_rest, lambda f, on: modal_change(f, 0.0, size, on)
+    )
     assert isinstance(solved.method, FemMethod)
     radius = max(3 * spin, 1.2 * abs(solved.outcome.values).max(initial=0))
     before = np.zeros(0, dtype=complex)

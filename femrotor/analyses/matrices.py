@@ -1,18 +1,35 @@
 """The assembled matrices, for users' own methods."""
 
-from femrotor.analyses.request import request_for
-from femrotor.assembly import System, assemble_blocks
+from femrotor.analyses.bearings import check_film
+from femrotor.analyses.equilibrium import with_journal_loads
+from femrotor.analyses.fem_method import assembly_of
+from femrotor.analyses.meshing import check_frames
+from femrotor.analyses.request import checked_mesh, speed_of
+from femrotor.assembly import System
+from femrotor.block import MOTIONS
 from femrotor.elements import blocks_of
-from femrotor.errors import InputError
-from femrotor.mesh import CLASSIC_DEGREE, mesh_of
+from femrotor.errors import one_of
+from femrotor.mesh import CLASSIC_DEGREE
 from femrotor.model import Rotor
 
 
-def assemble(rotor: Rotor, *, elements: int, degree: int = CLASSIC_DEGREE) -> System:
-    """The rotor's sparse matrices on the mesh of `elements`, and the map of their unknowns."""
-    request = request_for(rotor, "fem", elements, degree, None)
-    if request.elements is None:
-        raise InputError("elements: the matrices need a mesh; give a whole number")
-    request.check_size(0)
-    mesh = mesh_of(rotor, request.elements, request.degree or CLASSIC_DEGREE)
-    return assemble_blocks(blocks_of(rotor, mesh), mesh.positions).system()
+def assemble(
+    rotor: Rotor,
+    *,
+    elements: int,
+    degree: int = CLASSIC_DEGREE,
+    motion: str = "lateral",
+    speed: float | str | None = None,
+) -> System:
+    """The rotor's sparse matrices on the mesh of `elements`, and the map of their unknowns.
+
+    If any coefficient changes with speed, `speed` says where to take it.
+    """
+    mesh, spin = checked_mesh(rotor, elements, degree), None if speed is None else speed_of("speed", speed)
+    one_of("motion", motion, MOTIONS)
+    if motion == "lateral":
+        rotor = with_journal_loads(rotor)
+        check_frames(rotor)
+        if spin is not None:
+            check_film(rotor, spin)
+    return assembly_of(blocks_of(rotor, mesh, motion), mesh, motion, spin, False).system()

@@ -7,14 +7,16 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from femrotor.analyses.exact_method import AsymmetricExactMethod, ExactMethod
+from femrotor.analyses.bearings import table_warnings
+from femrotor.analyses.exact_method import AsymmetricExactMethod, ExactMethod, RodExactMethod
 from femrotor.analyses.fem_method import FemMethod
 from femrotor.analyses.request import Request
 from femrotor.analyses.waves import DEGREES, cheapest_mesh
 from femrotor.errors import InputError, SolverError, located
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, halved, mesh_of
+from femrotor.model import Rotor
 from femrotor.model.doubts import doubts_about
-from femrotor.model.rotor import first_not_round, recorded
+from femrotor.model.rotor import first_not_round, layout_of, not_round, recorded
 
 Method = FemMethod | ExactMethod
 T = TypeVar("T")
@@ -39,21 +41,42 @@ class Solved(Generic[T]):
         return {
             "rotor": recorded(request.rotor),
             "settings": settings | {name: value for name, value in how.items() if value is not None},
-            "warnings": (*doubts_about(request.rotor), *warnings),
-            "element_count": len(mesh.positions) - 1 if mesh else None,
+            "warnings": (*model_warnings(request, settings), *warnings),
+            "element_count": len(mesh.elements) if mesh else None,
             "estimated_error": self.estimated_error,
             "frame": self.method.frame,
         }
 
 
+def model_warnings(request: Request, settings: dict[str, Any]) -> list[str]:
+    """The doubts about the model, and the tables that do not cover the speeds in these settings."""
+    low, high = (settings.get(f"{end}_speed_rad_s", settings.get("speed_rad_s")) for end in ("min", "max"))
+    return [
+        *doubts_about(request.rotor),
+        *(table_warnings(request.rotor, low, high) if request.motion == "lateral" else ()),
+    ]
+
+
+def check_frames(rotor: Rotor) -> None:
+    layout = layout_of(rotor)
+    for label, part in not_round(rotor):
+        if layout.ratios[layout.number_of(part.shaft)] != 1:
+            raise InputError(f"{label} is not round, so its shaft sets the rotating frame and needs a speed_ratio of 1")
+
+
 def method_on(request: Request, mesh: Mesh | None) -> Method:
-    rotor = request.rotor
+    rotor, motion = request.rotor, request.motion
     method: Method
     if mesh and request.method == "fem":
-        method = FemMethod(rotor, mesh, request.at_rest)
+        method = FemMethod(rotor, mesh, motion, request.speed, request.parked)
+    elif motion != "lateral":
+        method = RodExactMethod(rotor, motion)
     else:
         method = AsymmetricExactMethod(rotor) if not mesh and first_not_round(rotor) else ExactMethod(rotor, mesh)
-    if method.frame == "rotating" and not request.at_rest and FemMethod(rotor, mesh_of(rotor, 1), True).rigid_motions:
+    if method.frame == "fixed" or request.parked:
+        return method
+    check_frames(rotor)
+    if FemMethod(rotor, mesh_of(rotor, 1), motion, request.speed, parked=True).rigid_motions:
         raise InputError(
             "a rotor that is not round is solved in the rotating frame, where a free drift cannot be told from an "
             "instability; hold it in every direction, if only by soft bearings"
@@ -75,13 +98,13 @@ def solve(
         method = method_on(request, mesh)
         return Solved(request, method, run(method), request.elements)
 
-    aim, lumped = tolerance / 2, request.method == "myklestad"
+    aim, lumped = tolerance / 2, request.method == "myklestad" or rotor.lumped_mass
     for _ in range(_MOST_MESHES):
         if lumped:  # of second order at worst, so halving removes three quarters of the error
             elements, degree = math.ceil(modes * (tolerance / aim) ** 0.5 * 3), CLASSIC_DEGREE
         else:
             degrees = range(request.degree, request.degree + 1) if request.degree else DEGREES
-            elements, degree = cheapest_mesh(rotor, frequency, aim, degrees)
+            elements, degree = cheapest_mesh(rotor, frequency, aim, degrees, request.motion)
         with located(f"a tolerance of {tolerance:g} needs too fine a mesh"):
             request.check_size(modes, *((2 * elements, degree) if lumped else (elements, degree + 2)))
         mesh = mesh_of(rotor, elements, degree)

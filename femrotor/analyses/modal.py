@@ -1,6 +1,6 @@
 """How does the rotor whirl at one speed?"""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -35,14 +35,17 @@ class ModalResult(ShapedModes):
     speed_rad_s: float = measured("rad/s")
     rigid_body_motions: int = measured("1")
     real_roots: np.ndarray = measured("1/s")
+    twist: np.ndarray | None = measured("1")  # (modes, positions), for torsional motion
+    axial_displacement: np.ndarray | None = measured("1")
 
     def _title(self) -> str:
-        return f"modes at {speed_words(self.speed_rad_s)}" if self.speed_rad_s else "modes at rest"
+        kind = f"{self.settings['motion']} modes".removeprefix("lateral ")
+        return f"{kind} at {speed_words(self.speed_rad_s) if self.speed_rad_s else 'rest'}"
 
     def _body(self) -> list[Table | str]:
         notes = [method_words(self)]
         if self.rigid_body_motions:
-            notes.append(f"Nothing resists {self.rigid_body_motions} rigid-body motions, which are not listed.")
+            notes.append(f"Rigid-body motions, which are not listed: {self.rigid_body_motions}.")
         if len(self.real_roots):
             notes.append(f"Roots that do not oscillate (1/s): {', '.join(f'{s:.6g}' for s in self.real_roots)}.")
         return [Table("", {"mode": numbered(len(self.whirl)), **mode_cells(self)}), "\n".join(notes)]
@@ -66,12 +69,13 @@ def modal(
     degree: int | None = None,
     tolerance: float | None = None,
     method: str = "fem",
+    motion: str = "lateral",
 ) -> ModalResult:
     """The `modes` oscillating roots s of smallest |s| of  (s^2 M + s (C + W G) + K) q = 0  at spin W = `speed`.
 
     Forward and backward modes count separately. Without `elements`, the mesh is chosen to meet `tolerance`.
     """
-    request = request_for(rotor, method, elements, degree, tolerance)
+    request = request_for(rotor, method, elements, degree, tolerance, motion)
     spin, count = speed_of("speed", speed), count_within("modes", modes, MOST_MODES[method])
     return announced(modal_result(solved_modes(request, spin, count), spin, count))
 
@@ -81,24 +85,28 @@ def solved_modes(request: Request, speed: float, count: int) -> Solved[ModeSet]:
     # Seen from the rotor, the slowest modes are those that whirl at about the spin.
     passed = modes_below(rotor, speed) if speed and first_not_round(rotor) else 0
     return solve(
-        replace(request, at_rest=not speed),
+        request.at(speed),
         count + passed,
-        frequency_of_mode(rotor, count + passed),
+        frequency_of_mode(rotor, count + passed, request.motion),
         lambda on: on.lowest(speed, count),
         lambda found, finer: modal_change(found, speed, count, finer),
     )
 
 
 def modal_result(solved: Solved[ModeSet], spin: float, count: int) -> ModalResult:
-    method = solved.request.method
+    method, motion = solved.request.method, solved.request.motion
     found = solved.outcome
     listed = found.first(count)
     real = ~oscillating(found.values)
     roots = np.append(listed.values, found.values[real])
     warnings = shortfall(len(listed.values), count, method) + root_warnings(solved.method, roots, spin, spin)
+    columns = shaped_columns(solved.method, listed) | {"twist": None, "axial_displacement": None}
+    if motion != "lateral":
+        along = "twist" if motion == "torsional" else "axial_displacement"
+        columns |= {along: columns["deflection"][..., 0], "deflection": 0 * columns["deflection"]}
     return ModalResult(
-        **solved.provenance({"speed_rad_s": spin, "modes": count}, warnings),
-        **shaped_columns(solved.method, listed),
+        **solved.provenance({"speed_rad_s": spin, "modes": count, "motion": motion}, warnings),
+        **columns,
         **sample_columns(solved.request.rotor, found),
         speed_rad_s=spin,
         rigid_body_motions=solved.method.rigid_motions,

@@ -8,6 +8,7 @@ from scipy import linalg
 
 from femrotor.mesh import mesh_of
 from femrotor.model import Rotor
+from femrotor.model.bodies import bodies_of
 from femrotor.model.rotor import beams_between, nearest
 from femrotor.plate import plates_of
 from femrotor.solvers.eigen import oscillating
@@ -23,41 +24,40 @@ _FAINT, _TILT_STEP = 1e-6, 7
 class Sampling:
     """Where shapes are taken: along the shaft, whatever the mesh, and then at the parts' own unknowns."""
 
-    positions: np.ndarray
-    own_positions: np.ndarray
-    owners: np.ndarray  # the label of the part, for each own position
+    places: np.ndarray
+    own_places: np.ndarray
+    owners: np.ndarray  # the label of the part, for each own place
 
     def __len__(self) -> int:
-        return len(self.positions) + len(self.own_positions)
+        return len(self.places) + len(self.own_places)
 
     @cached_property
-    def orbit_positions(self) -> np.ndarray:
-        return np.concatenate([self.positions, self.own_positions, self.positions[::_TILT_STEP]])
+    def orbit_places(self) -> np.ndarray:
+        return np.concatenate([self.places, self.own_places, self.places[::_TILT_STEP]])
 
     @cached_property
     def weights(self) -> np.ndarray:
         """Of each orbit: its share of the shaft's length."""
-        shares = np.diff(self.positions, prepend=0) + np.diff(self.positions, append=self.positions[-1])
-        return np.pad(shares / shares.sum(), (0, len(self.orbit_positions) - len(shares)), constant_values=0.01)
+        shares = np.diff(self.places, prepend=0) + np.diff(self.places, append=self.places[-1])
+        return np.pad(shares / shares.sum(), (0, len(self.orbit_places) - len(shares)), constant_values=0.01)
 
     def inertias(self, rotor: Rotor) -> np.ndarray:
         """(samples, 4) the rotor's mass and tilt inertia, lumped at the samples."""
         inertia = np.zeros((len(self), 2))
-        halves = (beams_between(rotor, self.positions)[2:] * np.diff(self.positions) / 2).T
+        halves = (beams_between(rotor, self.places)[2:] * np.diff(self.places) / 2).T
         inertia[: len(halves)] += halves
         inertia[1 : len(halves) + 1] += halves
-        for disk in rotor.disks:
-            mass, polar, diametral = disk.inertia
-            inertia[nearest(self.positions, disk.position)] += mass, max(diametral, polar / 2)
+        for place, (mass, polar, diametral) in zip(*bodies_of(rotor), strict=True):
+            inertia[nearest(self.places, place)] += mass, max(diametral, polar / 2)
         # The mass of a bearing or a custom part is not known here, so every sample gets a little.
         inertia[:, 0] += 1e-4 * (inertia[:, 0].sum() or 1) * self.weights[: len(self)]
         for label, _, plate in plates_of(rotor):
-            inertia[len(self.positions) + np.flatnonzero(self.owners == label), 0] = plate.mass
+            inertia[len(self.places) + np.flatnonzero(self.owners == label), 0] = plate.mass
         return np.repeat(inertia, 2, axis=1)
 
 
-def shape_positions(rotor: Rotor) -> np.ndarray:
-    return mesh_of(rotor, _INTERVALS).positions
+def shape_places(rotor: Rotor) -> np.ndarray:
+    return mesh_of(rotor, _INTERVALS).places
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ class ModeSet:
 
     def own_motion(self, owner: str) -> np.ndarray:
         """(modes, points, 2) the x and y of a part's own unknowns, in the order in which it named them."""
-        return self.shapes[:, len(self.sampling.positions) + np.flatnonzero(self.sampling.owners == owner), :2]
+        return self.shapes[:, len(self.sampling.places) + np.flatnonzero(self.sampling.owners == owner), :2]
 
     def likeness(self, other: "ModeSet", rotor: Rotor) -> np.ndarray:
         """The squared cosine between each motion here and each there, in mass-weighted displacement and velocity.
@@ -105,7 +105,7 @@ class ModeSet:
 
         The rest is the parts' own unknowns and the tilts. It decides whirl and scale only if the shaft's axis is still.
         """
-        shaft, length = len(self.sampling.positions), self.sampling.positions[-1]
+        shaft, length = len(self.sampling.places), self.sampling.places[-1]
         rest = np.hstack([self.shapes[:, shaft:, :2], self.shapes[:, :shaft:_TILT_STEP, 2:] * length]) * _FAINT
         x, y = np.hstack([self.shapes[:, :shaft, :2], rest]).transpose(2, 0, 1)
         return x, y
@@ -127,7 +127,7 @@ class ModeSet:
         modes, place = np.arange(len(major)), (major >= 0.9 * largest[:, None]).argmax(axis=1)
         x, y = x[modes, place], y[modes, place]
         reference = np.where(abs(x) > 0.5 * abs(y), x, y)
-        own = place >= len(self.sampling.positions)
+        own = place >= len(self.sampling.places)
         return abs(reference) / reference / largest * np.where(own, _FAINT, 1)
 
 
@@ -157,7 +157,7 @@ def _separated(modes: ModeSet) -> ModeSet:
     if not groups:
         return modes
     sampling, shapes, coordinates = modes.sampling, modes.shapes.copy(), modes.coordinates.astype(complex)
-    place = sampling.orbit_positions / sampling.positions[-1]
+    place = sampling.orbit_places / sampling.places[-1]
     for group in groups:
         x, y = (part[group] * np.sqrt(sampling.weights) for part in modes.orbits)
         overlap = x.conj() @ x.T + y.conj() @ y.T

@@ -1,13 +1,16 @@
 """Checks what an analysis is asked for, against the documented limits, before any memory is taken."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from numbers import Integral
 from typing import Any
 
+from femrotor.analyses.bearings import check_film
+from femrotor.analyses.equilibrium import with_journal_loads
+from femrotor.block import MOTIONS
 from femrotor.errors import InputError, brief, one_of
-from femrotor.mesh import CLASSIC_DEGREE
+from femrotor.mesh import CLASSIC_DEGREE, Mesh, mesh_of
 from femrotor.model import Rotor
 from femrotor.model.fields import checked, require
 from femrotor.units import NUMBER, SPEED
@@ -32,7 +35,15 @@ class Request:
     elements: int | None
     degree: int | None
     tolerance: float | None
-    at_rest: bool = False
+    motion: str = "lateral"
+    speed: float | None = None  # the one speed at which to take coefficients that vary
+    parked: bool = False
+
+    def at(self, speed: float) -> "Request":
+        """For an analysis at this one speed."""
+        if self.motion == "lateral":
+            check_film(self.rotor, speed)
+        return replace(self, speed=speed, parked=not speed)
 
     def check_size(self, modes: int, elements: int | None = None, degree: int | None = None) -> None:
         if modes > (most := MOST_MODES[self.method]):
@@ -48,22 +59,39 @@ class Request:
             )
 
 
-def request_for(rotor: Rotor, method: str, elements: object, degree: object, tolerance: object) -> Request:
+def request_for(
+    rotor: Rotor, method: str, elements: object, degree: object, tolerance: object, motion: str = "lateral"
+) -> Request:
     check_rotor(rotor)
     one_of("method", method, METHODS)
-    if method == "exact":
-        if (elements, degree, tolerance) != (None, None, None):
-            raise InputError("the method exact has no mesh; leave out elements, degree and tolerance")
-        return Request(rotor, method, None, None, None)
-    if degree is not None and method != "fem":
-        raise InputError("only the method fem has a degree")
-    degree = None if degree is None else count_within("degree", degree, MOST_DEGREE, CLASSIC_DEGREE)
-    if elements is None:
-        tolerance = DEFAULT_TOLERANCE if tolerance is None else tolerance
-        return Request(rotor, method, None, degree, number_within("tolerance", tolerance, 1e-10, 0.1))
-    if tolerance is not None:
+    one_of("motion", motion, MOTIONS)
+    if method == "exact" and (elements, degree, tolerance) != (None, None, None):
+        raise InputError("the method exact has no mesh; leave out elements, degree and tolerance")
+    if method == "myklestad" and (degree is not None or motion != "lateral"):
+        raise InputError("Myklestad's method has no degree, and is for lateral motion only")
+    if elements is not None and tolerance is not None:
         raise InputError("give elements or tolerance, not both: a tolerance chooses the elements")
-    return Request(rotor, method, count_within("elements", elements, MOST_ELEMENTS), degree, None)
+    count = None if elements is None else count_within("elements", elements, MOST_ELEMENTS)
+    error = None
+    if count is None and method != "exact":
+        error = number_within("tolerance", DEFAULT_TOLERANCE if tolerance is None else tolerance, 1e-10, 0.1)
+    degree = _degree_of(rotor, degree)
+    return Request(with_journal_loads(rotor) if motion == "lateral" else rotor, method, count, degree, error, motion)
+
+
+def checked_mesh(rotor: Rotor, elements: object, degree: object) -> Mesh:
+    """For an analysis that needs no modes."""
+    check_rotor(rotor)
+    request = Request(rotor, "fem", count_within("elements", elements, MOST_ELEMENTS), _degree_of(rotor, degree), None)
+    request.check_size(0)
+    return mesh_of(rotor, request.elements or 1, request.degree or CLASSIC_DEGREE)
+
+
+def _degree_of(rotor: Rotor, degree: object) -> int | None:
+    found = None if degree is None else count_within("degree", degree, MOST_DEGREE, CLASSIC_DEGREE)
+    if rotor.lumped_mass and found not in (None, CLASSIC_DEGREE):
+        raise InputError(f"degree: lumped mass goes only with the classic element, of degree {CLASSIC_DEGREE}")
+    return found
 
 
 def check_rotor(rotor: object) -> None:

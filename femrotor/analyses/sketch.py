@@ -1,36 +1,35 @@
-"""A rotor in a few lines of text: to scale along the axis, and roughly so across it."""
+"""A rotor in a few lines of text for each shaft: to scale along the axis, and roughly so across it."""
 
 import numpy as np
 
 from femrotor.model import Rotor
 from femrotor.model.custom import positions_of
-from femrotor.model.rotor import section_ends
-from femrotor.model.section import outer_size
+from femrotor.model.rotor import layout_of
+from femrotor.tables import printable
 
 _WIDTH, _HALF_HEIGHT = 73, 3
-_MARKS = {"pinned": "^", "clamped": "#", "guided": "o", "bearing": "W", "custom part": "*"}
+_MARKS = {"pinned": "^", "clamped": "#", "guided": "o", "bearing": "W", "coupling": "C", "custom part": "*"}
 
 
 def sketch(rotor: Rotor) -> str:
-    ends = section_ends(rotor)
-
-    def column(position: float) -> int:
-        return round(position / ends[-1] * (_WIDTH - 1))
-
-    canvas = np.full((2 * _HALF_HEIGHT + 2, _WIDTH), " ")
-    height = abs(np.arange(len(canvas)) - _HALF_HEIGHT)
-    diameters = np.array([outer_size(section) for section in rotor.sections])
-    under = np.searchsorted(ends[1:-1], np.linspace(0, ends[-1], _WIDTH), side="right")
-    thick = diameters[under] > 1.001 * diameters.min()
-    canvas[height[:, None] <= thick.astype(int) + (diameters[under] > 2.5 * diameters.min())] = "="
-    for disk in rotor.disks:
-        canvas[height <= _HALF_HEIGHT, column(disk.position)] = "|"
-
-    marks = [(bearing.position, "bearing") for bearing in rotor.bearings]
-    marks += [(support.position, support.type) for support in rotor.supports]
-    marks += [(z, "custom part") for part in rotor.custom_parts for z in positions_of(part)]
-    for position, kind in marks:
-        canvas[-1, column(position)] = _MARKS[kind]
+    layout = layout_of(rotor)
+    axis = np.linspace(layout.positions(layout.starts).min(), layout.positions(layout.stops).max(), _WIDTH)
+    marks = [(part, "bearing") for part in rotor.bearings] + [(part, part.type) for part in rotor.supports]
+    marks += [(end, "coupling") for part in rotor.couplings for end in (part, part.to)]
+    marks += [(part, "custom part") for part in rotor.custom_parts]
+    height, lines = abs(np.arange(2 * _HALF_HEIGHT + 2) - _HALF_HEIGHT)[:, None], []
+    for number, shaft in enumerate(layout.shafts):
+        canvas, places = np.full((len(height), _WIDTH), " "), axis + layout.offsets[number]
+        first, last, step = layout.starts[number], layout.stops[number], axis[1] - axis[0]
+        slices = layout.slices(np.clip(places, first + 1e-7 * step, last - 1e-7 * step))
+        sizes = np.sqrt(slices.bending_rigidity / slices.axial_rigidity)
+        thickness = (sizes > 1.001 * sizes.min()).astype(int) + (sizes > 2.5 * sizes.min())
+        canvas[(height <= thickness) & (places >= first - step / 2) & (places <= last + step / 2)] = "="
+        for part, kind in [(disk, "disk") for disk in rotor.disks] + marks:
+            for position in positions_of(part) if layout.number_of(getattr(part, "shaft", None)) == number else ():
+                canvas[slice(-1) if kind == "disk" else -1, abs(axis - position).argmin()] = _MARKS.get(kind, "|")
+        lines += [f"{printable(shaft.name)}, at {shaft.speed_ratio:g} times the speed:"] * bool(shaft.name)
+        lines += [line for row in canvas if (line := "".join(row).rstrip())]
     key = ["= shaft", *["| disk"] * bool(rotor.disks), *dict.fromkeys(f"{_MARKS[kind]} {kind}" for _, kind in marks)]
-    lines = [line for row in canvas if (line := "".join(row).rstrip())]
-    return "\n".join([*lines, "0" + f"{ends[-1]:.6g} m".rjust(_WIDTH - 1), "   ".join(key)])
+    start = f"{axis[0]:.6g}"
+    return "\n".join([*lines, start + f"{axis[-1]:.6g} m".rjust(_WIDTH - len(start)), "   ".join(key)])

@@ -1,16 +1,17 @@
 """At which speeds is the rotor unstable, and how fast does the motion grow there?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from femrotor import exact
+from femrotor.analyses.bearings import running_range
 from femrotor.analyses.columns import SolvedResult, method_words, range_words
 from femrotor.analyses.disks import artefact_warnings
 from femrotor.analyses.exact_method import AsymmetricExactMethod
 from femrotor.analyses.fem_method import FemMethod
-from femrotor.analyses.meshing import Method, solve
+from femrotor.analyses.meshing import Method, method_on, solve
 from femrotor.analyses.modal import modal_change
 from femrotor.analyses.modeset import ModeSet
 from femrotor.analyses.request import MOST_MODES, count_within, range_of, request_for
@@ -100,7 +101,7 @@ def stability(
     if method == "myklestad":
         raise InputError("Myklestad's method knows neither damping nor asymmetry; use the method fem or exact")
     (low, high), count = range_of(min_speed, max_speed), count_within("modes", modes, MOST_MODES[method])
-    size = max(count, modes_below(rotor, 2 * high))
+    (low, warnings), size = running_range(request.rotor, low, high), max(count, modes_below(rotor, 2 * high))
 
     def at_rest(on: Method) -> ModeSet:
         return on.lowest(0.0, size if on.mesh else 1)
@@ -108,15 +109,16 @@ def stability(
     def change(found: ModeSet, finer: Method) -> float:
         return modal_change(found, 0.0, size, finer)
 
-    solved = solve(request, size, frequency_of_mode(rotor, size), at_rest, change)
-    on, periodic = solved.method, False
+    parked = replace(request, speed=(low + high) / 2, parked=True)
+    solved = solve(parked, size, frequency_of_mode(rotor, size), at_rest, change)
+    on, periodic = method_on(request, solved.method.mesh), False
     if isinstance(on, FemMethod):
         radius = max(2 * high, 1.05 * abs(solved.outcome.first(count).values).max(initial=0))
         found, periodic = unstable_ranges(on.space, low, high, radius), on.periodic
     else:
         found = _closed_form(on, low, high)
     start, end, peak = np.reshape(found.bands, (-1, 3)).T
-    warnings = artefact_warnings(rotor) if found.bands else []
+    warnings += artefact_warnings(rotor) if found.bands else []
     if isinstance(on, FemMethod) and (end - start).sum() < high - low:
         if beyond := growing_beyond(on.space.projection, found.radius, low, high):
             size = min(beyond)[0]

@@ -34,11 +34,12 @@ class Sweep:
             self.next_mode[column] = abs(found.values[others][0].imag)
 
 
-def swept(method: Method, speeds: np.ndarray, count: int, critical: list[ModeSet]) -> Sweep:
+def swept(method: Method, speeds: np.ndarray, skipped: int, count: int, critical: list[ModeSet]) -> Sweep:
+    """The first `skipped` speeds are left empty."""
     tracker = Tracker(lambda speed, modes: method.lowest(speed, modes, speeds[-1]), method.similarity)
     # Choosing just above rest takes in a free rotor's nutation, and cuts a double root as the spin will.
-    here = speeds[0] or min(speeds[1], 1e-3 * speeds[-1])
-    found, branches = _first_branches(tracker, here, count, from_rest=not speeds[0])
+    here = speeds[skipped] or min(speeds[1], 1e-3 * speeds[-1])
+    found, branches = _first_branches(tracker, here, count, from_rest=not speeds[skipped])
     shape = (len(branches), len(speeds))
     crossing_speeds, crossing_values = (
         np.concatenate([[], *(getattr(m, n) for m in critical)]) for n in ("speeds", "values")
@@ -56,10 +57,10 @@ def swept(method: Method, speeds: np.ndarray, count: int, critical: list[ModeSet
     )
     if not len(branches):
         return sweep
-    checkpoints = np.linspace(0, len(speeds) - 1, _CHECKPOINTS).round()
-    step_of_crossing = np.maximum(np.searchsorted(speeds, crossing_speeds), 1)
+    checkpoints = np.linspace(skipped, len(speeds) - 1, _CHECKPOINTS).round()
+    step_of_crossing = np.maximum(np.searchsorted(speeds, crossing_speeds), max(skipped, 1))
 
-    for column, speed in enumerate(speeds):
+    for column, speed in enumerate(speeds[skipped:], skipped):
         for crossing in np.flatnonzero(step_of_crossing == column):
             there, on = tracker.step(here, found, branches, crossing_speeds[crossing])
             taken = sweep.critical_branch[abs(crossing_values / crossing_values[crossing] - 1) < 1e-7]

@@ -6,13 +6,17 @@ import numpy as np
 
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, element_counts
 from femrotor.model import Rotor
-from femrotor.model.rotor import beams_between, section_ends, stations_of
+from femrotor.model.rotor import beams_between, rods_between, section_ends, stations_of
+from femrotor.model.section import is_tapered
 
 DEGREES = range(CLASSIC_DEGREE, 11)
 
 
-def _waves(rotor: Rotor, frequency: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _waves(rotor: Rotor, frequency: float | np.ndarray, motion: str) -> tuple[np.ndarray, np.ndarray]:
     """For each section (the last axis), in its softer plane: a bound on the wave number, and the share of shear."""
+    if motion != "lateral":  # a rod is all shear
+        rigidity, inertia = rods_between(rotor, section_ends(rotor), motion)
+        return np.asarray(frequency)[..., None] * np.sqrt(inertia / rigidity), np.ones(len(inertia))
     planes = np.stack([beams_between(rotor, section_ends(rotor), plane) for plane in (0, 1)])
     EI, (_, compliance, line_mass, rotary_inertia) = planes[:, 0].min(axis=0), planes.max(axis=0)
     f = np.asarray(frequency)[..., None]
@@ -22,22 +26,26 @@ def _waves(rotor: Rotor, frequency: float | np.ndarray) -> tuple[np.ndarray, np.
 
 def modes_below(rotor: Rotor, frequency: float) -> int:
     """About how many: one each way for each half wave along the shaft."""
-    return 2 * math.ceil(_waves(rotor, frequency)[0] @ np.diff(section_ends(rotor)) / np.pi) + 2
+    return 2 * math.ceil(_waves(rotor, frequency, "lateral")[0] @ np.diff(section_ends(rotor)) / np.pi) + 2
 
 
-def frequency_of_mode(rotor: Rotor, number: int) -> float:
+def frequency_of_mode(rotor: Rotor, number: int, motion: str = "lateral") -> float:
     frequencies = np.geomspace(1e-4, 1e10, 200)
-    half_waves = _waves(rotor, frequencies)[0] @ np.diff(section_ends(rotor)) / np.pi
-    return float(np.interp(number / 2 + 0.5, half_waves, frequencies)) if half_waves.any() else 0.0
+    half_waves = _waves(rotor, frequencies, motion)[0] @ np.diff(section_ends(rotor)) / np.pi
+    return (
+        float(np.interp(number / (2 if motion == "lateral" else 1) + 0.5, half_waves, frequencies))
+        if half_waves.any()
+        else 0.0
+    )
 
 
-def cheapest_mesh(rotor: Rotor, frequency: float, error: float, degrees: range) -> tuple[int, int]:
+def cheapest_mesh(rotor: Rotor, frequency: float, error: float, degrees: range, motion: str) -> tuple[int, int]:
     """The elements and degree with the fewest unknowns whose foretold error at this frequency is small enough.
 
     Degree P fits the curvature by n = P - 1 Legendre terms, which leaves  (n! / (2n)!)^2 (k h)^2n / (4n + 2)  in the
     frequency. The classic element's constant shear strain adds (k h)^2 / 24 of the share of shear.
     """
-    (k, shear), stretches = _waves(rotor, frequency), np.diff(stations_of(rotor))
+    (k, shear), stretches = _waves(rotor, frequency, motion), np.diff(stations_of(rotor))
     options = []
     for degree in degrees:
         n = degree - 1
@@ -47,17 +55,21 @@ def cheapest_mesh(rotor: Rotor, frequency: float, error: float, degrees: range) 
         if degree == CLASSIC_DEGREE:
             per_metre, interior = np.maximum(per_metre, k * np.sqrt(shear / (24 * error))), 0
         elements = max(math.ceil(per_metre.max() * rotor.length), 1)
-        options.append((int(element_counts(stretches, elements).sum()) * (4 + interior), elements, degree))
+        if any(map(is_tapered, (*rotor.sections, *rotor.sleeves))):  # a taper bends the shapes even without waves
+            elements = max(elements, math.ceil(0.3 * error ** (-1 / (2 * n))))
+        options.append(
+            (int(element_counts(stretches, rotor.length / elements).sum()) * (4 + interior), elements, degree)
+        )
     return min(options)[1:]
 
 
-def expected_order(rotor: Rotor, mesh: Mesh) -> int:
-    with_shear = beams_between(rotor, section_ends(rotor))[1].any()
+def expected_order(rotor: Rotor, mesh: Mesh, motion: str) -> int:
+    with_shear = rotor.lumped_mass or motion != "lateral" or beams_between(rotor, section_ends(rotor))[1].any()
     return 2 if with_shear and mesh.degree == CLASSIC_DEGREE else 2 * mesh.degree - 2
 
 
 def mesh_sizes(
-    rotor: Rotor, meshes: list[Mesh], positions: np.ndarray, shape: np.ndarray, frequency: float
+    rotor: Rotor, meshes: list[Mesh], positions: np.ndarray, shape: np.ndarray, frequency: float, motion: str
 ) -> np.ndarray:
     """A mean length of the elements of each mesh, for meshes that are not halved exactly.
 
@@ -66,7 +78,9 @@ def mesh_sizes(
     """
     EI, compliance, line_mass, rotary_inertia = beams_between(rotor, positions)
     w2, t2 = (abs((shape[1:] + shape[:-1]).reshape(-1, 2, 2)) ** 2).sum(axis=2).T
-    if (order := expected_order(rotor, meshes[0])) == 2:
+    if (order := expected_order(rotor, meshes[0], motion)) == 2 and (motion != "lateral" or rotor.lumped_mass):
+        density = line_mass * w2
+    elif order == 2:
         density = line_mass**2 * w2 * compliance + rotary_inertia**2 * t2 / EI
     else:
         squares = np.sqrt(line_mass / EI) + frequency * line_mass * compliance
@@ -74,6 +88,6 @@ def mesh_sizes(
     running = np.append(0, np.cumsum((density if density.any() else 1) * np.diff(positions)))
     sizes = []
     for mesh in meshes:
-        lengths, weights = np.diff(mesh.positions), np.diff(np.interp(mesh.positions, positions, running))
+        lengths, weights = np.diff(mesh.places), np.diff(np.interp(mesh.places, positions, running))
         sizes.append(lengths.max() * np.average((lengths / lengths.max()) ** order, weights=weights) ** (1 / order))
     return np.array(sizes)

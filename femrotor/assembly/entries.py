@@ -10,6 +10,8 @@ from femrotor.block import MATRICES, Block
 from femrotor.errors import InputError
 
 SYMMETRIC, SKEW = 1, -1
+# Damping that acts on strains is a material's. It is in step with the stiffness, however fine the shape.
+VISCOUS = {"damping": "viscosity", "circulatory": "turning viscosity"}
 RESTRAINT = "restraint"  # the positive semidefinite part of the stiffness
 
 
@@ -46,10 +48,10 @@ def parts_of(block: Block, elements: int, strains: int) -> Iterator[tuple[tuple[
     for name in MATRICES:
         if getattr(block, name) is None:
             continue
-        sizes = [size] if name == "stiffness" else [size, size + strains]
-        matrices = _batch(name, getattr(block, name), elements, [(n, n) for n in sizes])
-        if name == "stiffness":
-            restraint = _magnitude(matrices)
+        matrices = _batch(name, getattr(block, name), elements, [(n, n) for n in (size, size + strains)])
+        on_strains = matrices.shape[-1] > size
+        if name == "stiffness" and not on_strains:
+            restraint = magnitude(matrices)
             yield (RESTRAINT, SYMMETRIC), entries_of(restraint)
             matrices = matrices - restraint
         present = matrices.any(axis=0)
@@ -59,10 +61,13 @@ def parts_of(block: Block, elements: int, strains: int) -> Iterator[tuple[tuple[
             part = (direct + symmetry * mirrored) / 2
             part[abs(part) <= 1e-15 * abs(direct)] = 0  # round-off must not pass for a skew part
             kept = part.any(axis=0)
-            yield (name, symmetry), Entries(rows[kept], columns[kept], part[:, kept])
+            yield (
+                (VISCOUS.get(name, name) if on_strains else name, symmetry),
+                Entries(rows[kept], columns[kept], part[:, kept]),
+            )
 
 
-def _magnitude(matrices: np.ndarray) -> np.ndarray:
+def magnitude(matrices: np.ndarray) -> np.ndarray:
     """The symmetric parts, with any negative eigenvalue made positive."""
     symmetric = (matrices + matrices.mT) / 2
     size = np.sqrt(abs(np.diagonal(symmetric, axis1=1, axis2=2)))
@@ -74,6 +79,10 @@ def _magnitude(matrices: np.ndarray) -> np.ndarray:
     flipped = (vectors * abs(values)[:, None, :]) @ vectors.mT
     symmetric[negative] = (flipped + flipped.mT) / 2
     return symmetric
+
+
+def checked_matrix(name: str, values: ArrayLike, size: int) -> np.ndarray:
+    return _batch(name, values, 1, [(size, size)])[0]
 
 
 def _batch(name: str, values: ArrayLike, elements: int, shapes: list[tuple[int, ...]]) -> np.ndarray:

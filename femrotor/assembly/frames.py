@@ -18,6 +18,7 @@ Parts = dict[tuple[str, int], sparse.csr_array]
 _CONVECTED = {
     "mass": [("gyroscopic", 2, True), ("centrifugal", -1, False)],
     "damping": [("circulatory", 1, True)],
+    "viscosity": [("turning viscosity", 1, True)],
     "gyroscopic": [("centrifugal", 1, True)],
 }
 

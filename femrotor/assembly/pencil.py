@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from femrotor.assembly.entries import RESTRAINT, SYMMETRIC
+from femrotor.assembly.entries import RESTRAINT, SYMMETRIC, VISCOUS
 from femrotor.assembly.frames import quarter_turn
 from femrotor.assembly.system import Assembly
 from femrotor.solvers.pencil import Pencil, Term
@@ -17,27 +17,34 @@ _POWERS = {
     "stiffness": (0, 0),
     "circulatory": (0, 1),
     "centrifugal": (0, 2),
+    "viscosity": (1, 0),
+    "turning viscosity": (0, 1),
 }
 
 
-def pencil_of(assembly: Assembly) -> Pencil:
-    halves = None if assembly.rotating else _in_complex_coordinates(assembly)
+def pencil_of(assembly: Assembly, real: bool = False) -> Pencil:
+    """`real` keeps x and y apart even if the rotor is isotropic."""
+    varying = assembly.varying
+    halves = (
+        None if real or assembly.rotating or (varying and not varying.isotropic) else _in_complex_coordinates(assembly)
+    )
     isotropic = halves is not None
     strain, parts = halves or (assembly.strain, {key: (part, None) for key, part in assembly.parts.items()})
     terms = []
-    for (name, symmetry), (real, imaginary) in parts.items():
-        if name != RESTRAINT and real.nnz:
-            terms.append(Term(real, *_POWERS[name], 1, symmetry))
+    for (name, symmetry), (in_phase, imaginary) in parts.items():
+        if name != RESTRAINT and in_phase.nnz:
+            terms.append(Term(in_phase, *_POWERS[name], 1, symmetry, name in VISCOUS.values()))
         if imaginary is not None and imaginary.nnz:
-            terms.append(Term(imaginary, *_POWERS[name], 1j, -symmetry))
+            terms.append(Term(imaginary, *_POWERS[name], 1j, -symmetry, name in VISCOUS.values()))
     restraint = Term(parts[RESTRAINT, SYMMETRIC][0], 0, 0, 1, SYMMETRIC)
 
     step = 2 if isotropic else 1
-    position, quantity, direction = (column[::step] for column in assembly.numbering.describe())
-    length = assembly.numbering.positions[-1]
-    planes = [direction == plane for plane in range(1 if isotropic else 2)]
+    node, quantity, direction = (column[::step] for column in assembly.numbering.describe())
+    places, _, shafts = assembly.numbering.nodes
+    length = places[-1]
+    planes = [(direction == plane) & (shafts[node] == k) for plane in range(3 - step) for k in range(shafts[-1] + 1)]
     shifts = [(quantity == 0) * length * plane for plane in planes]
-    turns = [((quantity == 0) * position + (quantity == 1)) * plane for plane in planes]
+    turns = [((quantity == 0) * places[node] + (quantity == 1)) * plane for plane in planes]
     return Pencil(
         terms=(restraint, *terms),
         strain=strain,
@@ -47,6 +54,7 @@ def pencil_of(assembly: Assembly) -> Pencil:
         loose=quantity > 1,
         isotropic=isotropic,
         rotating=assembly.rotating,
+        varying=varying.for_solver(isotropic, assembly.rotating) if varying and len(varying.rows) else None,
         periodic=tuple(
             tuple(Term(part, *_POWERS[name], 1, symmetry) for part in (cosine, cosine @ quarter_turn(cosine.shape[0])))
             for (name, symmetry), cosine in assembly.periodic.items()

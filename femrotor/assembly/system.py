@@ -7,13 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from femrotor.assembly.entries import RESTRAINT, SYMMETRIC, Entries, entries_of, parts_of, strains_of
+from femrotor.assembly.entries import RESTRAINT, SYMMETRIC, VISCOUS, Entries, entries_of, parts_of, strains_of
 from femrotor.assembly.frames import Parts, in_rotating_frame
-from femrotor.assembly.numbering import HELD, Numbering, Unknowns
+from femrotor.assembly.numbering import HELD, Nodes, Numbering, Unknowns
+from femrotor.assembly.varying import VaryingSum, frozen_at, split, varies
 from femrotor.block import MATRICES, Block
 from femrotor.errors import InputError, brief, located
 
-_WITH_SPIN = ("gyroscopic", "circulatory", "centrifugal")
+_WITH_SPIN = ("gyroscopic", "circulatory", "centrifugal", VISCOUS["circulatory"])
+_PART_OF = {RESTRAINT: "stiffness"} | {part: name for name, part in VISCOUS.items()}
 PERIODIC = (
     "a rotor that is not round on anisotropic bearings has periodic coefficients when it spins, and so no modes; "
     "use floquet or stability"
@@ -47,27 +49,32 @@ class Assembly:
     parts: Parts
     rotating: bool
     periodic: Parts
+    varying: VaryingSum | None
 
     def system(self) -> System:
         if self.periodic:
             raise InputError(PERIODIC)
+        if self.varying:
+            raise InputError("some coefficients vary with the speed; give the speed at which to take them")
         size = len(self.numbering)
         with_strains = sparse.vstack([sparse.eye_array(size), self.strain], format="csr")
         matrices = {name: sparse.csr_array((size, size)) for name in MATRICES}
         for (name, _), part in self.parts.items():
-            matrices["stiffness" if name == RESTRAINT else name] += with_strains.T @ part @ with_strains
+            matrices[_PART_OF.get(name, name)] += with_strains.T @ part @ with_strains
         frame = "rotating" if self.rotating else "fixed"
         return System(
             **{name: total.tocsr() for name, total in matrices.items()}, unknowns=self.numbering.unknowns(), frame=frame
         )
 
 
-def assemble_blocks(blocks: Iterable[tuple[str, Block]], positions: np.ndarray, parked: bool = False) -> Assembly:
-    """Assemble blocks, each with the label of its owner, on nodes at these positions.
+def assemble_blocks(
+    blocks: Iterable[tuple[str, Block]], nodes: Nodes, motion: str, speed: float | None = None, parked: bool = False
+) -> Assembly:
+    """Assemble blocks, each with the label of its owner. With a `speed`, those that vary are taken there.
 
     A `parked` rotor stands at angle zero, where the two frames are one. Its matrices hold at rest only.
     """
-    numbering = Numbering(positions)
+    numbering, varying = Numbering(nodes, motion), []
     pending = []
     for owner, block in blocks:
         with located(owner):
@@ -75,6 +82,11 @@ def assemble_blocks(blocks: Iterable[tuple[str, Block]], positions: np.ndarray, 
                 raise InputError(f"blocks(mesh) must give Block objects, not {brief(block)}")
             keys = numbering.keys(owner, block.unknowns)
             numbering.add(keys, block.held)
+            if varies(block) and speed is not None:
+                block = frozen_at(block, speed)
+            elif varies(block):
+                block, rest = split(block, keys)
+                varying.append(rest)
             strain, rigidity = strains_of(block, len(keys))
             parts = [part for part in parts_of(block, *rigidity.shape) if not (parked and part[0][0] in _WITH_SPIN)]
             pending.append((keys, entries_of(strain), rigidity, parts, block.rotating and not parked))
@@ -99,12 +111,14 @@ def assemble_blocks(blocks: Iterable[tuple[str, Block]], positions: np.ndarray, 
         for wanted in (False, True)
     )
     B, D = _summed(strain_pieces, (total - size, size)), np.concatenate(rigidities)
+    rows = [numbering.rows(block.keys) for block in varying]
+    summed = VaryingSum(varying, rows, numbering.in_pairs()) if varying else None
     if not rotating:
-        return Assembly(numbering, B, D, stationary, False, {})
+        return Assembly(numbering, B, D, stationary, False, {}, summed)
     if not numbering.in_pairs() or total % 2:
         raise InputError("on a rotor that is not round, every unknown and strain must come as an x, y pair")
     constant, periodic = in_rotating_frame(stationary, rotating, B)
-    return Assembly(numbering, B, D, constant, True, periodic)
+    return Assembly(numbering, B, D, constant, True, periodic, summed)
 
 
 Triplets = tuple[np.ndarray, np.ndarray, np.ndarray]

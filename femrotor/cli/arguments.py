@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -15,6 +16,8 @@ from femrotor.analyses.modal import modal
 from femrotor.analyses.request import DEFAULT_TOLERANCE, METHODS
 from femrotor.analyses.result import Result
 from femrotor.analyses.stability import stability
+from femrotor.analyses.static import static
+from femrotor.block import MOTIONS
 from femrotor.cli import values
 from femrotor.errors import InputError, located
 from femrotor.io import load, load_result
@@ -42,6 +45,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "how many; forward and backward count separately (default 10)",
     },
     "order": {"type": values.numbers, "help": "whirl = order x spin; one order or a comma list (default 1)"},
+    "motion": {"choices": MOTIONS, "help": "which vibration (default lateral)"},
+    "shaft": {"metavar": "NAME", "help": "take the orders of this shaft's own spin"},
     "method": {"choices": METHODS, "help": "how to solve (default fem)"},
     "elements": {"type": values.count, "metavar": "N", "help": "no element is longer than the shaft's length / N"},
     "measured": {
@@ -68,6 +73,8 @@ _CHANGES: dict[tuple[str, str], dict[str, Any]] = {
     ("converge", "modes"): {"help": "how many; forward and backward count separately (default 6)"},
     ("compare", "max_speed"): {"required": False, "help": "compare the critical speeds up to here, instead of modes"},
     ("compare", "order"): {"type": values.number, "help": "of those critical speeds (default 1)"},
+    ("static", "speed"): {"help": "where to read the bearings' tables (default 0)"},
+    ("static", "elements"): {"help": "no element is longer than the length / N (default 40, of degree 6)"},
     ("floquet", "speed"): {"required": True, "help": "the spin, such as 3000rpm, 50Hz or 314rad/s"},
     ("floquet", "modes"): {"help": "how many (default 6)"},
     ("stability", "method"): {"choices": ("fem", "exact")},
@@ -76,25 +83,30 @@ _CHANGES: dict[tuple[str, str], dict[str, Any]] = {
 _MESH = ["elements", "degree", "tolerance"]
 _HOW = ["method", *_MESH]
 _ANALYSES: dict[str, tuple[Callable[..., Result], str, list[str]]] = {
-    "modal": (modal, "whirl frequencies, damping and mode shapes at one speed", ["speed", "modes", *_HOW]),
+    "modal": (modal, "whirl frequencies, damping and mode shapes at one speed", ["speed", "modes", "motion", *_HOW]),
     "critical": (
         critical_speeds,
         "all critical speeds in a range, up to a damping ratio of 0.95",
-        ["max_speed", "min_speed", "order", *_HOW],
+        ["max_speed", "min_speed", "order", "shaft", *_HOW],
     ),
     "campbell": (
         campbell,
         "whirl frequencies against speed, with critical speeds",
-        ["speeds", "modes", "order", *_HOW],
+        ["speeds", "modes", "order", "shaft", *_HOW],
     ),
     "stability": (stability, "the unstable ranges of speed", ["max_speed", "min_speed", "modes", *_HOW]),
     "floquet": (floquet, "the Floquet multipliers of a rotor that is not round", ["speed", "modes", *_MESH]),
-    "converge": (converge, "how each mode converges as the mesh is refined", ["speed", "modes", "method", *_MESH[:2]]),
+    "converge": (
+        converge,
+        "how each mode converges as the mesh is refined",
+        ["speed", "modes", "motion", "method", *_MESH[:2]],
+    ),
     "compare": (
         compare,
         "how finite elements, the exact solution, Myklestad's method and your own figures agree",
         ["speed", "modes", "max_speed", "order", "measured", *_MESH],
     ),
+    "static": (static, "the sag, reactions, shear, bending moment and stress", ["speed", *_MESH[:2]]),
     "info": (info, "mass, centre of gravity, inertias and a sketch of the rotor", []),
 }
 
@@ -116,6 +128,8 @@ def parser() -> ArgumentParser:
         command.add_argument("model", metavar="MODEL", help="the rotor's model file (TOML)")
         for option in options:
             command.add_argument("--" + option.replace("_", "-"), **_OPTIONS[option] | _CHANGES.get((name, option), {}))
+        if "modes" in options or "max_speed" in options:
+            command.add_argument("--lumped-mass", action="store_true", help="put each element's mass at its ends")
         command.add_argument("--output", type=Path, metavar="FILE.h5", help="store the result")
         _add_presentation(command, views=name in ("modal", "critical"))
         command.set_defaults(command=_runner(analysis, options))
@@ -143,6 +157,8 @@ def _add_presentation(command: ArgumentParser, views: bool) -> None:
 def _runner(analysis: Callable[..., Result], names: list[str]) -> Callable[[Namespace], Result]:
     def run(options: Namespace) -> Result:
         rotor = load(options.model)
+        if getattr(options, "lumped_mass", False):
+            rotor = replace(rotor, lumped_mass=True)
         with located(options.model):
             return analysis(rotor, **{name: value for name in names if (value := getattr(options, name)) is not None})
 

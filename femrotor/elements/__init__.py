@@ -5,8 +5,10 @@ from typing import Any
 
 from femrotor.block import SHAFT, Block
 from femrotor.elements.bearing import bearing_blocks, support_blocks
+from femrotor.elements.coupling import coupling_blocks
 from femrotor.elements.disk import disk_blocks
 from femrotor.elements.plate import plate_blocks
+from femrotor.elements.rod import rod_blocks
 from femrotor.elements.shaft import shaft_blocks
 from femrotor.errors import located
 from femrotor.mesh import Mesh
@@ -14,15 +16,25 @@ from femrotor.model import Rotor
 from femrotor.model.rotor import labelled
 from femrotor.plate import plates_of
 
+PEDESTALS = "pedestals"  # the owner of their unknowns, which bearings share
 
-def blocks_of(rotor: Rotor, mesh: Mesh) -> Iterator[tuple[str, Block]]:
-    """Every block of the rotor, each with the label of its owner."""
-    for blocks in (shaft_blocks, disk_blocks, bearing_blocks, support_blocks):
-        yield from ((SHAFT, block) for block in blocks(rotor, mesh))
-    for label, disk, plate in plates_of(rotor):
-        yield from ((label, block) for block in plate_blocks(plate, mesh.node_at(disk.position)))
+
+def blocks_of(rotor: Rotor, mesh: Mesh, motion: str = "lateral") -> Iterator[tuple[str, Block]]:
+    """Every block of the rotor for this motion, each with the label of its owner."""
+    lateral = motion == "lateral"
+    yield from ((SHAFT, block) for block in (shaft_blocks(rotor, mesh) if lateral else rod_blocks(rotor, mesh, motion)))
+    for owner, blocks in (
+        (SHAFT, disk_blocks),
+        (SHAFT, coupling_blocks),
+        (SHAFT, support_blocks),
+        (PEDESTALS, bearing_blocks),
+    ):
+        yield from ((owner, block) for block in blocks(rotor, mesh, motion))
+    for label, disk, plate in plates_of(rotor) if lateral else ():
+        ratio = mesh.layout.ratios[mesh.layout.number_of(disk.shaft)]
+        yield from ((label, block) for block in plate_blocks(plate, mesh.node_at(disk.position, disk.shaft), ratio))
     for label, part in labelled(rotor, "custom_parts"):
         with located(label):
             given = part.blocks(mesh)
             own: list[Any] = [given] if isinstance(given, Block) or given is None else list(given)
-        yield from ((label, block) for block in own)
+        yield from ((label, block) for block in own if getattr(block, "motion", motion) == motion)

@@ -1,26 +1,31 @@
-"""The shaft element. A round one is written in the fixed frame, any other in the frame that turns with it."""
+"""The shaft element in bending. A round one is written in the fixed frame, any other in the rotating one."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from femrotor.block import Block, Unknown, lateral
 from femrotor.elements.planes import gyroscopic_coupling, in_both_planes, node_unknowns, to_own_axes
+from femrotor.elements.quadrature import Rule, integral, rules_for
 from femrotor.elements.shapes import Plane
-from femrotor.mesh import Mesh
+from femrotor.mesh import CLASSIC_DEGREE, Mesh
 from femrotor.model import Rotor
-from femrotor.model.rotor import angles_between, beams_between
+from femrotor.model.layout import SHAFT_ALONE
+from femrotor.model.rotor import middles
+from femrotor.model.slices import Slice
 
 _CACHED_ENTRIES = 600_000  # of a batch's matrices, so that they fit in the processor's cache together
 
 
 @dataclass(frozen=True, eq=False)
 class _Batch:
-    """Elements of one kind. `beams` is (2 principal planes, the 4 coefficients of Beam, elements)."""
+    """Elements of one kind and one layer. There is one plane if they are round, and otherwise two."""
 
+    mesh: Mesh
+    layer: int | None
     left: np.ndarray
-    beams: np.ndarray
     angles: np.ndarray
     planes: list[Plane]
 
@@ -39,49 +44,84 @@ class _Batch:
         """From the block's coordinates to those of the principal planes. Only the nodal ones need turning."""
         return to_own_axes(self.angles, pairs=4, size=len(self.unknowns()) + strains)
 
+    def slices(self, rule: Rule) -> list[Slice]:
+        return [rule.slices(self.mesh, self.left, plane, self.layer) for plane in range(len(self.planes))]
+
 
 def shaft_blocks(rotor: Rotor, mesh: Mesh) -> Iterator[Block]:
-    points, weights = np.polynomial.legendre.leggauss(mesh.degree + 1)
-    for _, batch in _batches(rotor, mesh, np.arange(len(mesh.positions) - 1)):
-        first, second = batch.planes[0], batch.planes[-1]
-        shapes = [plane.shapes((points + 1) / 2) for plane in batch.planes]
-        spans = first.h[:, None] * weights / 2
-        moving = [_integral(w, w, batch.beams[0, 2, :, None] * spans) for w, _ in shapes]
-        rotary = [_integral(t, t, beam[3, :, None] * spans) for (_, t), beam in zip(shapes, batch.beams, strict=False)]
-        strain = in_both_planes(first.strains())
-        rigidity = np.stack([first.rigidities(), second.rigidities()], axis=-1).reshape(-1, 4)
-        if batch.is_round:
-            gyroscopic = gyroscopic_coupling(2 * rotary[0]) if rotary[0].any() else None
-            mass = in_both_planes(moving[0] + rotary[0])
-            yield Block(batch.unknowns(), mass=mass, gyroscopic=gyroscopic, strain=strain, rigidity=rigidity)
-        else:
-            # A thin slice has no Coriolis moment, since its polar inertia is the sum of its diametral ones.
-            axes, coriolis = batch.axes(4), np.zeros((len(spans), *(strain.shape[2] + 4,) * 2))
-            coriolis[:, ::2, 1::2] = -2 * _integral(shapes[0][0], shapes[1][0], batch.beams[0, 2, :, None] * spans)
-            moving_both, rotary_both = in_both_planes(*moving), in_both_planes(*rotary)
+    """A classic element's sleeves are further beams on its nodes. Interior functions serve all layers together."""
+    layers = [(_main_layer(mesh), mesh.elements)]
+    for k, sleeve in enumerate(rotor.sleeves if mesh.degree == CLASSIC_DEGREE else ()):
+        if not sleeve.mass_only:
+            layers.append((k, np.flatnonzero(mesh.layout.under(sleeve, middles(mesh.places)))))
+    for layer, elements in layers:
+        for _, batch in _batches(mesh, elements, layer):
+            first, second = batch.planes[0], batch.planes[-1]
+            matrices = _matrices(batch, *rules_for(rotor, mesh))
+            strain = in_both_planes(first.strains())
             yield Block(
                 batch.unknowns(),
-                mass=_turned(moving_both + rotary_both, axes, 1),
-                gyroscopic=_turned(2 * coriolis, axes, -1),
-                centrifugal=_turned(rotary_both - moving_both, axes, 1),
-                strain=strain @ batch.axes(0),
-                rigidity=rigidity,
-                rotating=True,
+                strain=strain if batch.is_round else strain @ batch.axes(0),
+                rigidity=np.stack([first.rigidities(), second.rigidities()], axis=-1).reshape(-1, 4),
+                rotating=not batch.is_round,
+                **matrices,
             )
-        if first.interior_count:
-            stiffness = np.stack([first.interior_stiffness(), second.interior_stiffness()], axis=-1)
-            for k, pair in enumerate(batch.interior_unknowns()):
-                yield Block(pair, stiffness=stiffness[:, k, :, None] * np.eye(2), rotating=not batch.is_round)
+            if first.interior_count:
+                stiffness = np.stack([first.interior_stiffness(), second.interior_stiffness()], axis=-1)
+                for k, pair in enumerate(batch.interior_unknowns()):
+                    yield Block(pair, stiffness=stiffness[:, k, :, None] * np.eye(2), rotating=not batch.is_round)
 
 
-def interpolation(
-    rotor: Rotor, mesh: Mesh, positions: np.ndarray
-) -> Iterator[tuple[np.ndarray, list[Unknown], np.ndarray]]:
-    """In groups: which positions, the unknowns under each, and (positions, 4, unknowns) weights for x, y and tilts."""
-    z = mesh.positions
-    left = np.clip(np.searchsorted(z, positions, side="right") - 1, 0, len(z) - 2)
-    for which, batch in _batches(rotor, mesh, left):
-        xi = ((positions[which] - z[batch.left]) / batch.planes[0].h)[:, None]
+def _matrices(batch: _Batch, for_inertia: Rule, for_stiffness: Rule) -> dict[str, Any]:
+    spans, slices = for_inertia.spans(batch.planes[0].h), batch.slices(for_inertia)
+    shapes = [plane.shapes(for_inertia.points) for plane in batch.planes]
+    moving = [integral(w, w, slices[0].line_mass * spans) for w, _ in shapes]
+    rotary = [integral(t, t, own.rotary_inertia * spans) for (_, t), own in zip(shapes, slices, strict=True)]
+    elastic = slices if for_inertia is for_stiffness else batch.slices(for_stiffness)
+    further, viscous = zip(
+        *(_elastic(*pair, for_stiffness) for pair in zip(batch.planes, elastic, strict=True)), strict=True
+    )
+    found = {
+        "mass": in_both_planes(*map(np.add, moving, rotary)),
+        "stiffness": None if further[0] is None else in_both_planes(*further),
+        "damping": None if viscous[0] is None else in_both_planes(*viscous),
+    }
+    if batch.is_round:
+        layout = batch.mesh.layout
+        ratio = layout.ratios[layout.shaft_at(batch.mesh.places[batch.left]), None, None]
+        found["gyroscopic"] = gyroscopic_coupling(2 * ratio * rotary[0]) if rotary[0].any() else None
+        # Internal damping acts on the rate of strain that the turning shaft sees.
+        return found | {"circulatory": None if viscous[0] is None else gyroscopic_coupling(ratio * viscous[0])}
+
+    # A thin slice has no Coriolis moment, since its polar inertia is the sum of its diametral ones.
+    coriolis, axes = np.zeros_like(in_both_planes(*moving)), batch.axes(4)
+    coriolis[:, ::2, 1::2] = -4 * integral(shapes[0][0], shapes[1][0], slices[0].line_mass * spans)
+    found |= {"gyroscopic": coriolis, "centrifugal": in_both_planes(*map(np.subtract, rotary, moving))}
+    turned = {name: axes.mT @ matrices @ axes for name, matrices in found.items() if matrices is not None}
+    return {name: (A - A.mT if name == "gyroscopic" else A + A.mT) / 2 for name, A in turned.items()}
+
+
+def _elastic(plane: Plane, at: Slice, rule: Rule) -> tuple[Any, Any]:
+    """The stiffness that taper and axial force add to a uniform element's, and the internal damping; or None."""
+    more_bending, has_shear = at.bending_rigidity - plane.EI[:, None], bool(plane.compliance.any())
+    uneven = np.ptp(at.bending_rigidity, axis=1).any() or at.axial_force.any()
+    if not (uneven or at.bending_viscosity.any()):
+        return None, None
+    spans, (curvature, shear) = rule.spans(plane.h), plane.strain_shapes(rule.points)
+
+    def energy(bending: np.ndarray, shearing: Any) -> np.ndarray:
+        return integral(curvature, curvature, bending * spans) + integral(shear, shear, shearing * spans)
+
+    slope = plane.shapes(rule.points)[1] + shear
+    more_shear = (at.shear_rigidity - 1 / plane.compliance[:, None]) * (more_bending != 0) if has_shear else 0
+    further = energy(more_bending, more_shear) + integral(slope, slope, at.axial_force * spans) if uneven else None
+    return further, energy(at.bending_viscosity, at.shear_viscosity) if at.bending_viscosity.any() else None
+
+
+def interpolation(mesh: Mesh, places: np.ndarray) -> Iterator[tuple[np.ndarray, list[Unknown], np.ndarray]]:
+    """In groups: which places, the unknowns under each, and (places, 4, unknowns) weights for x, y and the tilts."""
+    for which, batch in _batches(mesh, mesh.element_under(places), _main_layer(mesh)):
+        xi = ((places[which] - mesh.places[batch.left]) / batch.planes[0].h)[:, None]
         shapes = [np.concatenate(plane.shapes(xi), axis=1) for plane in batch.planes]
         weights = in_both_planes(*(N[..., :-2] + N[..., -2:] @ batch.planes[0].strains() for N in shapes))
         if not batch.is_round:
@@ -89,29 +129,20 @@ def interpolation(
         yield which, batch.unknowns(), weights
 
 
-def _batches(rotor: Rotor, mesh: Mesh, elements: np.ndarray) -> Iterator[tuple[np.ndarray, _Batch]]:
+def _main_layer(mesh: Mesh) -> int | None:
+    return SHAFT_ALONE if mesh.degree == CLASSIC_DEGREE else None
+
+
+def _batches(mesh: Mesh, elements: np.ndarray, layer: int | None) -> Iterator[tuple[np.ndarray, _Batch]]:
     """The elements in batches, each with its indices into `elements`."""
-    z = mesh.positions
-    beams = np.stack([beams_between(rotor, z, plane)[:, elements] for plane in (0, 1)])
-    angles, lengths = angles_between(rotor, z)[elements], np.diff(z)[elements]
-    kinds = (beams[0, 1] > 0) + 2 * (beams[0] != beams[1]).any(axis=0)
+    layout, centres, lengths = mesh.layout, middles(mesh.places)[elements], np.diff(mesh.places)[elements]
+    beams = np.array([layout.slices(centres, plane, layer)[:4] for plane in (0, 1)])
+    angles = np.array([piece.angle if piece else 0 for piece in layout.pieces])[layout.piece_at(centres)]
+    kinds = np.isfinite(beams[0, 1]) + 2 * (beams[0] != beams[1]).any(axis=0)
     size = _CACHED_ENTRIES // (4 * mesh.degree) ** 2
     for kind in range(4):
         members = np.flatnonzero(kinds == kind)
         for start in range(0, len(members), size):
             which = members[start : start + size]
-            own = beams[..., which]
-            planes = [Plane(lengths[which], beam[0], beam[1], mesh.degree) for beam in own[: 1 + kind // 2]]
-            yield which, _Batch(elements[which], own, angles[which], planes)
-
-
-def _integral(left: np.ndarray, right: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    products = (left * weights[..., None]).mT @ right
-    # Symmetric to the last bit, so that no round-off passes for damping.
-    return (products + products.mT) / 2 if left is right else products
-
-
-def _turned(matrices: np.ndarray, axes: np.ndarray, symmetry: int) -> np.ndarray:
-    """The symmetric (1) or skew (-1) part, in the block's coordinates."""
-    turned = axes.mT @ matrices @ axes
-    return (turned + symmetry * turned.mT) / 2
+            planes = [Plane(lengths[which], b[0, which], 1 / b[1, which], mesh.degree) for b in beams[: 1 + kind // 2]]
+            yield which, _Batch(mesh, layer, elements[which], angles[which], planes)

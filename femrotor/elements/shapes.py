@@ -40,6 +40,14 @@ class Plane:
         t += [zero, -3 * bending * bubble]
         return np.stack(w, axis=-1), np.stack(t, axis=-1)
 
+    def strain_shapes(self, xi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The curvature and the shear strain, laid out as `shapes` is."""
+        xi, h, bending = np.broadcast_arrays(xi, self.h[:, None], self._bending_share()[:, None])
+        interior, zero = _interior(self.degree, bool(self.compliance.any())), np.zeros(xi.shape)
+        curvature = [*[zero] * 4, *(f.tilt.deriv()(xi) / h**2 for f in interior), 1 / h, 3 * bending * (2 * xi - 1) / h]
+        shear = [*[zero] * 4, *(f.shear_strain(xi) / h for f in interior), zero, (bending - 1) / 2]
+        return np.stack(curvature, axis=-1), np.stack(shear, axis=-1)
+
     def strains(self) -> np.ndarray:
         """(elements, 2, unknowns): a and b from w1, t1, w2, t2 and the interior unknowns."""
         strains = np.zeros((len(self.h), 2, 4 + self.interior_count))
@@ -67,6 +75,7 @@ class _Interior:
 
     deflection: Legendre
     tilt: Legendre
+    shear_strain: Legendre
     bending: float
     shear: float
 
@@ -77,7 +86,7 @@ def _interior(degree: int, with_shear: bool) -> list[_Interior]:
         tilt = Legendre(curvature, domain=[0, 1]).integ(lbnd=0)
         deflection = (tilt + Legendre(shear, domain=[0, 1])).integ(lbnd=0)
         squares = (sum(c**2 / (2 * j + 1) for j, c in enumerate(series)) for series in (curvature, shear))
-        return _Interior(deflection, tilt, *squares)
+        return _Interior(deflection, tilt, Legendre(shear, domain=[0, 1]), *squares)
 
     functions = [function([0] * j + [1], [0]) for j in range(2, degree - 1)]
     if with_shear and degree > 3:

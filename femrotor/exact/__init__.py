@@ -3,6 +3,7 @@
 from femrotor.exact.asymmetric import Asymmetry, asymmetry_of
 from femrotor.exact.chain import Chain, chain_of
 from femrotor.exact.myklestad import lumped
+from femrotor.exact.rod import rod_of
 from femrotor.exact.roots import critical_frequencies, lowest_frequencies
 from femrotor.exact.shapes import mode_shapes
 
@@ -15,4 +16,5 @@ __all__ = [
     "lowest_frequencies",
     "lumped",
     "mode_shapes",
+    "rod_of",
 ]

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from femrotor.errors import InputError
+from femrotor.exact.chain import beyond_reach, check_reach
 from femrotor.model import Rotor
-from femrotor.model.rotor import angles_between, beams_between, labelled, section_ends
+from femrotor.model.rotor import beams_between, labelled, section_ends
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,13 @@ class Asymmetry:
 
 
 def asymmetry_of(rotor: Rotor) -> Asymmetry:
+    check_reach(rotor)
+    if rotor.sleeves:
+        raise beyond_reach("it is not round and has a sleeve")
     ends = section_ends(rotor)
     first, second = (beams_between(rotor, ends, plane) for plane in (0, 1))
     ratios = (first[0] - second[0]) / (first[0] + second[0])
-    turned = ratios * np.exp(2j * angles_between(rotor, ends))
+    turned = ratios * np.exp(2j * np.array([section.angle for section in rotor.sections]))
     obstacles = [f"{label} is a spring" for label, _ in labelled(rotor, "bearings")]
     obstacles += [f"{label} has rotary inertia" for label, disk in labelled(rotor, "disks") if any(disk.inertia[1:])]
     obstacles += ["its theory is not euler-bernoulli"] * bool(first[[1, 3]].any())

@@ -6,8 +6,9 @@ import numpy as np
 
 from femrotor.errors import InputError
 from femrotor.model import Rotor
-from femrotor.model.bearing import coefficients_of, held_by
-from femrotor.model.rotor import beams_between, labelled, nearest
+from femrotor.model.bearing import held_by, table_of
+from femrotor.model.rotor import beams_between, labelled, layout_of, nearest
+from femrotor.model.section import is_tapered
 from femrotor.plate import Plate, plates_of
 
 
@@ -47,31 +48,38 @@ def chain_of(rotor: Rotor, positions: np.ndarray) -> Chain:
 
     A shaft that is not round gets the mean of its two planes.
     """
-    for label, _ in labelled(rotor, "custom_parts"):
-        raise _beyond_reach(f"{label} is known only by its finite-element blocks")
+    check_reach(rotor)
+    layout = layout_of(rotor)
+    if layout.ratios[0] != 1:
+        raise beyond_reach("its speed_ratio is not 1")
+    for label, section in labelled(rotor, "sections", "sleeves"):
+        if section.axial_force:
+            raise beyond_reach(f"{label} carries an axial force")
     stiffness, inertia, polar_inertia = np.zeros((3, len(positions), 2))
     held = np.zeros((len(positions), 2), dtype=bool)
     for disk in rotor.disks:
-        station = nearest(positions, disk.position)
+        station = nearest(positions, layout.place_of(disk))
         inertia[station] += disk.inertia.mass, disk.inertia.diametral
         polar_inertia[station, 1] += disk.inertia.polar
     for label, bearing in labelled(rotor, "bearings"):
-        k, c, m = (coefficients_of(bearing, letter) for letter in "kcm")
+        if bearing.type or bearing.speed or bearing.to is not None:
+            raise beyond_reach(f"{label} changes with speed, or does not go to the ground")
+        k, c, m = table_of(bearing)[0]
         if c.any():
-            raise _beyond_reach(f"{label} has damping")
+            raise beyond_reach(f"{label} has damping")
         if any(matrix[0, 1] or matrix[1, 0] for matrix in (k, m)):
-            raise _beyond_reach(f"{label} is cross-coupled")
+            raise beyond_reach(f"{label} is cross-coupled")
         if any(matrix[0, 0] != matrix[1, 1] for matrix in (k, m)):
-            raise _beyond_reach(f"{label} differs between x and y")
+            raise beyond_reach(f"{label} differs between x and y")
         if m[0, 0] < 0:
-            raise _beyond_reach(f"{label} has a negative mass")
-        station = nearest(positions, bearing.position)
+            raise beyond_reach(f"{label} has a negative mass")
+        station = nearest(positions, layout.place_of(bearing))
         stiffness[station] += k[0, 0], k[2, 2]
         inertia[station, 0] += m[0, 0]
     for support in rotor.supports:
-        held[nearest(positions, support.position)] |= held_by(support)
+        held[nearest(positions, layout.place_of(support))] |= held_by(support)
     beams = (beams_between(rotor, positions, 0) + beams_between(rotor, positions, 1)) / 2
-    plates = [(int(nearest(positions, disk.position)), plate) for _, disk, plate in plates_of(rotor)]
+    plates = [(int(nearest(positions, layout.place_of(disk))), plate) for _, disk, plate in plates_of(rotor)]
     chain = Chain(positions, beams, stiffness, inertia, polar_inertia, held, plates)
 
     rigid = np.linalg.eigvalsh(chain.rigid_inertias()[0])
@@ -81,9 +89,22 @@ def chain_of(rotor: Rotor, positions: np.ndarray) -> Chain:
             "add a bearing or support, or the mass or diametral inertia that is missing"
         )
     if len(rigid) and (stiffness < 0).any():
-        raise _beyond_reach("the rotor is free to move and has a negative stiffness")
+        raise beyond_reach("the rotor is free to move and has a negative stiffness")
     return chain
 
 
-def _beyond_reach(reason: str) -> InputError:
-    return InputError(f"exact and myklestad take only undamped, isotropic rotors, and {reason}; use the method fem")
+def check_reach(rotor: Rotor) -> None:
+    """What holds for lateral, torsional and axial motion alike."""
+    if len(rotor.shafts) > 1:
+        raise beyond_reach("there are several shafts")
+    for label, _ in labelled(rotor, "custom_parts", "couplings"):
+        raise beyond_reach(f"{label} is known only by its finite-element blocks")
+    for label, section in labelled(rotor, "sections", "sleeves"):
+        if is_tapered(section) or section.material.internal_damping:
+            raise beyond_reach(f"{label} {'is tapered' if is_tapered(section) else 'has internal damping'}")
+
+
+def beyond_reach(reason: str) -> InputError:
+    return InputError(
+        f"exact and myklestad take one undamped, isotropic shaft of uniform steps, and {reason}; use the method fem"
+    )

@@ -1,5 +1,8 @@
 """Finds the k-th root by narrowing the interval in which the count passes k, so none is missed however close."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from femrotor.errors import InputError, SolverError
@@ -57,14 +60,19 @@ def _contrary_wheels(chain: Chain, line: Whirl) -> int:
 def _roots_below(chain: Chain, line: Whirl, top: float) -> np.ndarray:
     if _contrary_wheels(chain, line):
         return _roots_of_a_count_that_may_fall(chain, line, top)
-    numbers = np.arange(_zero_roots(chain, line), _count(chain, line, top))
-    low, high = np.zeros(len(numbers)), np.full(len(numbers), top)
     # On a short chain a trial costs little beside the loop over its pieces, so few roots get many trials a pass.
     trials = min(128, 4000 // len(chain.positions))
+    return counted_roots(partial(count_below, chain, line), _zero_roots(chain, line), top, trials)
+
+
+def counted_roots(count: Callable[[np.ndarray], np.ndarray], zeros: int, top: float, trials: int) -> np.ndarray:
+    """The frequencies up to `top` at which a rising count steps, after its first `zeros`."""
+    numbers = np.arange(zeros, count(np.array([top]))[0])
+    low, high = np.zeros(len(numbers)), np.full(len(numbers), top)
     cuts = np.linspace(0, 1, 2 + np.clip(trials // max(len(numbers), 1), 1, 31))
     while len(open_ := np.flatnonzero(high - low > 2e-15 * high)):
         grid = low[open_, None] + (high - low)[open_, None] * cuts
-        counts = count_below(chain, line, grid[:, 1:-1].ravel()).reshape(len(open_), -1)
+        counts = count(grid[:, 1:-1].ravel()).reshape(len(open_), -1)
         below = (counts <= numbers[open_, None]).cumprod(axis=1).sum(axis=1)
         rows = np.arange(len(open_))
         low[open_], high[open_] = grid[rows, below], grid[rows, below + 1]

@@ -43,7 +43,7 @@ def mode_shapes(chain: Chain, whirl: float, spin: float, multiplicity: int, posi
         )
         blocks[k][0], blocks[k][k] = -drive * coupling @ motion[[2 * at + 1]], sparse.diags_array(d)
         blocks[0][k] = reaction * balance.T @ coupling.T
-    vectors = _null_vectors(sparse.block_array(blocks, format="csr"), multiplicity)
+    vectors = null_vectors(sparse.block_array(blocks, format="csr"), multiplicity)
     states, *ringing = np.split(vectors, np.cumsum([4 * len(field), *(len(wheel.coupling) for _, wheel in wheels)]))
 
     starts = chain.positions[field] + (np.arange(len(field)) - joint[field]) * fields.piece_length[field]
@@ -88,7 +88,7 @@ def _joints(transfers: np.ndarray, springs: np.ndarray, held: np.ndarray) -> tup
     return banded(equations)[2:-2], banded(motion)
 
 
-def _null_vectors(matrix: sparse.csr_array, count: int) -> np.ndarray:
+def null_vectors(matrix: sparse.csr_array, count: int) -> np.ndarray:
     """By inverse iteration on the normal equations."""
     from scipy.sparse.linalg import splu
 

@@ -17,6 +17,7 @@ from femrotor.analyses.info import InfoResult
 from femrotor.analyses.modal import ModalResult
 from femrotor.analyses.result import Result, plain
 from femrotor.analyses.stability import StabilityResult
+from femrotor.analyses.static import StaticResult
 from femrotor.errors import InputError, brief, located
 from femrotor.io.files import reading
 from femrotor.io.model_file import model_text, parse_model
@@ -31,6 +32,7 @@ _KINDS = {
         CriticalSpeedResult,
         CampbellResult,
         InfoResult,
+        StaticResult,
         StabilityResult,
         FloquetResult,
         ConvergenceResult,

@@ -5,12 +5,15 @@ from dataclasses import MISSING, fields
 from typing import Any
 
 from femrotor.errors import InputError, brief, located, suggestion
-from femrotor.model import Bearing, Disk, Material, PartRecord, Rotor, Section, Support
-from femrotor.model.rotor import label_of
+from femrotor.model import Disk, Material, PartRecord, Pedestal, Point, Rotor, Section, Shaft, Sleeve
+from femrotor.model.rotor import PLACED, label_of, labelled
 
 FORMAT_VERSION = 1
-_TABLES: dict[str, type] = {"section": Section, "disk": Disk, "bearing": Bearing, "support": Support}
-_PLAIN_KEYS = ("name", "theory")
+_TABLES: dict[str, type] = {"section": Section} | {
+    group[:-1]: kind for group, kind in PLACED.items() if kind is not object
+}
+_NAMED: dict[str, type] = {"materials": Material, "shafts": Shaft, "pedestals": Pedestal}
+_PLAIN_KEYS = ("name", "theory", "lumped_mass")
 
 
 def parse_model(text: str, stored: bool = False) -> Rotor:
@@ -29,12 +32,14 @@ def rotor_from(document: dict[str, Any], stored: bool = False) -> Rotor:
     if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
         raise InputError(f"format_version {brief(version)} is unknown to this femrotor, which reads {FORMAT_VERSION}")
     tables = _TABLES | ({"custom_part": PartRecord} if stored else {})
-    _check_keys(document, [*_PLAIN_KEYS, "materials", *tables])
+    _check_keys(document, [*_PLAIN_KEYS, *_NAMED, *tables])
 
-    materials = _materials(document.get("materials", {}))
+    named = {key: _named(key, kind, document.get(key, {})) for key, kind in _NAMED.items()}
+    materials = named.pop("materials")
     groups = {f"{key}s": _parts(key, kind, document.get(key, []), materials) for key, kind in tables.items()}
     if not groups["sections"]:
         raise InputError("there is no [[section]]; a rotor needs at least one (is the file cut short?)")
+    groups |= {key: parts.values() for key, parts in named.items()}
     return Rotor(**groups, **{key: document[key] for key in _PLAIN_KEYS if key in document})
 
 
@@ -43,7 +48,7 @@ def model_text(rotor: Rotor) -> str:
     import tomli_w
 
     names: dict[Material, str] = {}
-    for material in [section.material for section in rotor.sections] + [disk.material for disk in rotor.disks]:
+    for material in (part.material for _, part in labelled(rotor, "sections", "sleeves", "disks")):
         if material and material not in names:
             name = material.name or "material"
             while name in names.values():
@@ -52,24 +57,29 @@ def model_text(rotor: Rotor) -> str:
 
     def table(part: Any) -> dict[str, Any]:
         values = {f.name: getattr(part, f.name) for f in fields(part) if getattr(part, f.name) != f.default}
+        values = {key: table(value) if isinstance(value, Point) else value for key, value in values.items()}
         return values | ({"material": names[part.material]} if "material" in values else {})
 
-    materials = {name: {k: v for k, v in table(material).items() if k != "name"} for material, name in names.items()}
-    head = {"format_version": FORMAT_VERSION, "name": rotor.name, "theory": rotor.theory, "materials": materials}
+    head: dict[str, Any] = {"format_version": FORMAT_VERSION} | {key: getattr(rotor, key) for key in _PLAIN_KEYS}
+    for key in _NAMED:
+        parts = names.items() if key == "materials" else [(part, part.name) for part in getattr(rotor, key)]
+        if tables := {name: {k: v for k, v in table(part).items() if k != "name"} for part, name in parts}:
+            head[key] = tables
     chunks = [tomli_w.dumps(head)]
     for key in (*_TABLES, "custom_part"):
-        chunks += [f"[[{key}]]\n{tomli_w.dumps(table(part))}" for part in getattr(rotor, f"{key}s")]
+        for part in getattr(rotor, f"{key}s"):
+            chunks.append(f"[[{key}]]\n" + tomli_w.dumps(table(part)).replace("\n[to]\n", f"\n[{key}.to]\n"))
     return "\n".join(chunks)
 
 
-def _materials(tables: Any) -> dict[str, Material]:
+def _named(key: str, kind: type, tables: Any) -> dict[str, Any]:
     if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
-        raise InputError("materials: give each its own table, as in [materials.steel]")
-    materials = {}
+        raise InputError(f"{key}: give each its own table, as in [{key}.NAME]")
+    parts = {}
     for name, table in tables.items():
-        with located(f"material {brief(name)}"):
-            materials[name] = _build(Material, {"name": name} | table)
-    return materials
+        with located(f"{key[:-1]} {brief(name)}"):
+            parts[name] = _build(kind, table | {"name": name})
+    return parts
 
 
 def _parts(key: str, kind: type, tables: Any, materials: dict[str, Material]) -> Any:
@@ -78,7 +88,7 @@ def _parts(key: str, kind: type, tables: Any, materials: dict[str, Material]) ->
     parts = []
     for number, table in enumerate(tables, 1):
         with located(label_of(key, number, table.get("name"))):
-            if "material" in table and kind in (Section, Disk):
+            if "material" in table and kind in (Section, Sleeve, Disk):
                 table["material"] = _material_named(table["material"], materials)
             parts.append(_build(kind, table))
     return parts

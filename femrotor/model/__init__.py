@@ -1,10 +1,30 @@
 """What a rotor is: frozen, checked dataclasses in SI. No matrices and no mesh."""
 
-from femrotor.model.bearing import Bearing, Support
+from femrotor.model.bearing import Bearing, Pedestal, Support
+from femrotor.model.coupling import Coupling
 from femrotor.model.custom import CustomPart, PartRecord
 from femrotor.model.disk import Disk, Inertia
+from femrotor.model.loads import Force, Unbalance
 from femrotor.model.material import Material
 from femrotor.model.rotor import Rotor
-from femrotor.model.section import Beam, Section
+from femrotor.model.section import Section, Sleeve
+from femrotor.model.shaft import Point, Shaft
 
-__all__ = ["Beam", "Bearing", "CustomPart", "Disk", "Inertia", "Material", "PartRecord", "Rotor", "Section", "Support"]
+__all__ = [
+    "Bearing",
+    "Coupling",
+    "CustomPart",
+    "Disk",
+    "Force",
+    "Inertia",
+    "Material",
+    "PartRecord",
+    "Pedestal",
+    "Point",
+    "Rotor",
+    "Section",
+    "Shaft",
+    "Sleeve",
+    "Support",
+    "Unbalance",
+]

@@ -37,6 +37,7 @@ class PartRecord:
     name: str
     position: tuple[float, ...]
     description: str
+    shaft: str | None = None
 
     def __post_init__(self) -> None:
         require("name", self.name, str, "text")
@@ -54,4 +55,5 @@ def record_of(part: CustomPart) -> PartRecord:
     # The default repr holds a memory address, which differs from run to run.
     telling = is_dataclass(part) or type(part).__repr__ is not object.__repr__
     description = repr(part) if telling else f"{kind}({getattr(part, '__dict__', '')})"
-    return PartRecord(name=str(getattr(part, "name", "") or kind), position=positions_of(part), description=description)
+    name, shaft = str(getattr(part, "name", "") or kind), getattr(part, "shaft", None)
+    return PartRecord(name=name, position=positions_of(part), description=description, shaft=shaft)

@@ -41,6 +41,7 @@ class Disk:
     radii: tuple[float, ...] | None = quantities(LENGTH, "zero or positive")
     material: Material | None = None
     flexibility: str = "rigid"
+    shaft: str | None = None
     name: str = ""
 
     def __post_init__(self) -> None:
@@ -54,7 +55,7 @@ class Disk:
         for name in ["outer_diameter", "thickness", "material"] if dimensions else ["mass"]:
             if getattr(self, name) is None:
                 raise InputError(f"{name} is missing; {ways}")
-        check_pair(self, "diametral_inertia")
+        check_pair(self, "the axes x' and y'", "diametral_inertia")
         if self.outer_diameter:
             require("material", self.material, Material, "a Material")
             check_bore(self.outer_diameter, self.inner_diameter or 0.0)

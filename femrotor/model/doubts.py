@@ -3,19 +3,17 @@
 from collections.abc import Iterator
 
 from femrotor.errors import brief
-from femrotor.model.bearing import coefficients_of
+from femrotor.model.bearing import table_of
 from femrotor.model.fields import given
 from femrotor.model.material import poisson_ratio_of
 from femrotor.model.rotor import Rotor, labelled
-from femrotor.model.section import outer_size
+from femrotor.model.slices import diameters_at
 
 _SI = "a bare number is in SI units"
 
 
 def doubts_about(rotor: Rotor) -> Iterator[str]:
-    materials = [section.material for section in rotor.sections] + [
-        disk.material for disk in rotor.disks if disk.material
-    ]
+    materials = [part.material for _, part in labelled(rotor, "sections", "sleeves", "disks") if part.material]
     for material in dict.fromkeys(materials):
         label = f"material {brief(material.name)}" if material.name else "a material"
         if material.youngs_modulus < 1e8:
@@ -25,13 +23,13 @@ def doubts_about(rotor: Rotor) -> Iterator[str]:
         if poisson_ratio_of(material) > 0.5:
             yield f"{label}: shear_modulus is below a third of youngs_modulus, which no isotropic solid allows"
     for label, section in labelled(rotor, "sections"):
-        if section.length > 50 or outer_size(section) > 5:
-            yield f"{label} is {section.length:g} m long and {outer_size(section):g} m across; {_SI}"
+        if section.length > 50 or diameters_at(section, 0.5)[0] > 5:
+            yield f"{label} is {section.length:g} m long and {diameters_at(section, 0.5)[0]:g} m across; {_SI}"
     for label, disk in labelled(rotor, "disks"):
         if disk.inertia.polar > 2.1 * disk.inertia.diametral:  # twice, with room for rounded figures
             yield f"{label}: polar_inertia is more than twice diametral_inertia, which no rigid body allows"
-    for label, bearing in labelled(rotor, "bearings"):
-        if min(coefficients_of(bearing, "c").diagonal()) < 0:
+    for label, bearing in labelled(rotor, "bearings", "pedestals"):
+        if table_of(bearing)[:, 1].diagonal(axis1=1, axis2=2).min() < 0:
             yield f"{label} has a negative direct damping, which feeds the motion"
         for letter in "kcm":
             direct = given(bearing, letter + "xx", letter + "yy")

@@ -17,9 +17,9 @@ def quantity(kind: Kind, sign: Sign = "any", default: Any = MISSING) -> Any:
     return field(default=default, metadata={"kind": kind, "sign": sign})
 
 
-def quantities(kind: Kind, sign: Sign) -> Any:
+def quantities(kind: Kind, sign: Sign, default: float | None = None) -> Any:
     """An optional field for one value, a list, or a column such as {"unit": "mm", "values": [1, 2]}."""
-    return field(default=None, metadata={"kind": kind, "sign": sign, "several": True})
+    return field(default=default, metadata={"kind": kind, "sign": sign, "several": True})
 
 
 def checked(name: str, value: object, kind: Kind, sign: Sign = "any") -> float:
@@ -56,10 +56,10 @@ def _listed(name: str, value: Any) -> list[Any] | None:
     return list(value)
 
 
-def check_pair(part: object, *names: str) -> None:
+def check_pair(part: object, meaning: str, *names: str) -> None:
     for name in names:
         if isinstance(value := getattr(part, name), tuple) and len(value) != 2:
-            raise InputError(f"{name}: give one value, or two for the axes x' and y'; not {len(value)}")
+            raise InputError(f"{name}: give one value, or two for {meaning}; not {len(value)}")
 
 
 def pair_of(value: float | tuple[float, ...] | None) -> tuple[float, float]:

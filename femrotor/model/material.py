@@ -2,7 +2,7 @@ from dataclasses import dataclass, field
 
 from femrotor.errors import InputError
 from femrotor.model.fields import quantity, settle
-from femrotor.units import DENSITY, MODULUS, NUMBER
+from femrotor.units import DENSITY, MODULUS, NUMBER, TIME
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,6 +13,7 @@ class Material:
     density: float = quantity(DENSITY, "zero or positive")
     poisson_ratio: float | None = quantity(NUMBER, default=None)
     shear_modulus: float | None = quantity(MODULUS, "positive", None)
+    internal_damping: float = quantity(TIME, "zero or positive", 0.0)  # stress = E (strain + this * its rate)
     name: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:

@@ -1,38 +1,60 @@
-import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from femrotor.errors import InputError, brief, located, one_of
-from femrotor.model.bearing import Bearing, Support
+from femrotor.errors import InputError, brief, located, one_of, suggestion
+from femrotor.model.bearing import Bearing, Pedestal, Support
+from femrotor.model.coupling import Coupling
 from femrotor.model.custom import CustomPart, check_custom_part, positions_of, record_of
 from femrotor.model.disk import Disk, inertia_difference
 from femrotor.model.fields import require, settle
-from femrotor.model.section import THEORIES, Section, beam_of
+from femrotor.model.layout import SAME_PLACE, Layout
+from femrotor.model.loads import Force, Unbalance
+from femrotor.model.section import THEORIES, Section, Sleeve
+from femrotor.model.shaft import Point, Shaft
+from femrotor.model.slices import slice_of
 
-# Positions nearer than this share of the shaft's length differ by round-off alone.
-SAME_POSITION = 1e-9
-
-_GROUPS = {"sections": Section, "disks": Disk, "bearings": Bearing, "supports": Support, "custom_parts": object}
+PLACED = {
+    "sleeves": Sleeve,
+    "disks": Disk,
+    "bearings": Bearing,
+    "supports": Support,
+    "couplings": Coupling,
+    "forces": Force,
+    "unbalances": Unbalance,
+    "custom_parts": object,
+}
+_GROUPS = {"shafts": Shaft, "pedestals": Pedestal, "sections": Section, **PLACED}
+MOST_SHAFTS = 50
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rotor:
-    """A shaft of sections, left to right from z = 0, and the parts placed along it."""
+    """Shafts of sections from left to right, and the parts placed along them. Without `shafts` there is one, from 0."""
 
     sections: Sequence[Section]
     disks: Sequence[Disk] = ()
     bearings: Sequence[Bearing] = ()
     supports: Sequence[Support] = ()
+    sleeves: Sequence[Sleeve] = ()
+    couplings: Sequence[Coupling] = ()
+    pedestals: Sequence[Pedestal] = ()
+    shafts: Sequence[Shaft] = ()
+    forces: Sequence[Force] = ()
+    unbalances: Sequence[Unbalance] = ()
     custom_parts: Sequence[CustomPart] = ()
     theory: str = "timoshenko"
+    lumped_mass: bool = False
     name: str = ""
 
     def __post_init__(self) -> None:
         settle(self)
         one_of("theory", self.theory, THEORIES)
+        require("lumped_mass", self.lumped_mass, bool, "true or false")
         for group, kind in _GROUPS.items():
             require(group, getattr(self, group), Iterable, "a list")
             object.__setattr__(self, group, tuple(getattr(self, group)))
@@ -40,27 +62,74 @@ class Rotor:
                 require(label, part, kind, f"a {kind.__name__}")
         if not self.sections:
             raise InputError("a rotor needs at least one section")
+        self._check_shafts()
         self._check_places()
+        self._check_pedestals()
 
     @property
     def length(self) -> float:
-        return math.fsum(section.length for section in self.sections)
+        """Of all the sections together."""
+        return self._layout.length
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout(self.shafts, self.sections, self.sleeves, self.theory)
+
+    def _check_shafts(self) -> None:
+        if len(self.shafts) > MOST_SHAFTS:
+            raise InputError(f"{len(self.shafts)} shafts are past the limit of {MOST_SHAFTS}")
+        for group in ("shafts", "pedestals"):
+            for name, count in Counter(part.name for part in getattr(self, group)).items():
+                if count > 1 or not name:
+                    raise InputError(f"{group}: each needs a name of its own, and {brief(name)} is not")
+        names, used = Layout(self.shafts, [], [], self.theory), set()
+        for label, section in labelled(self, "sections"):
+            with located(label):
+                if isinstance(section, Sleeve):
+                    raise InputError("a Sleeve belongs in sleeves")
+                used.add(names.number_of(section.shaft))
+                slice_of(section, self.theory, 0)  # which only now knows its theory
+        for number, (label, _) in enumerate(labelled(self, "shafts")):
+            if number not in used:
+                raise InputError(f"{label} has no section")
 
     def _check_places(self) -> None:
-        length = self.length
-        slack = SAME_POSITION * length
-        for label, section in labelled(self, "sections"):
-            if section.length <= 2 * slack:
-                raise InputError(f"{label}: length: {section.length:g} m is lost beside the shaft's {length:g} m")
+        layout = self._layout
+        for label, section in labelled(self, "sections", "sleeves"):
+            if section.length <= 2 * SAME_PLACE * layout.length:
+                raise InputError(
+                    f"{label}: length: {section.length:g} m is lost beside the shaft's {layout.length:g} m"
+                )
+        for label, part in labelled(self, *PLACED):
             with located(label):
-                beam_of(section, self.theory, 0)  # which only now knows its theory
-        for label, part in labelled(self, "disks", "bearings", "supports", "custom_parts"):
-            with located(label):
-                if not isinstance(part, Disk | Bearing | Support):
+                if label.startswith("custom"):
                     check_custom_part(part)
-                for z in positions_of(part):
-                    if not -slack <= z <= length + slack:
-                        raise InputError(f"position: {z:.10g} m is off the shaft, which runs from 0 to {length:.10g} m")
+                places = places_of(self, part)
+                linked = isinstance(part, Bearing | Coupling) and isinstance(part.to, Point)
+                if linked and np.ptp(places) <= SAME_PLACE * layout.length:
+                    raise InputError("to: this is the point that it starts from")
+                if isinstance(part, Coupling) and np.ptp(layout.ratios[layout.shaft_at(places)]):
+                    raise InputError("it joins shafts of different speed_ratio")
+                if isinstance(part, Bearing) and part.type and not layout.ratios[layout.shaft_at(places[0])]:
+                    raise InputError("a journal bearing has no film on a shaft that does not spin")
+
+    def _check_pedestals(self) -> None:
+        names = [pedestal.name for pedestal in self.pedestals]
+        for label, part in labelled(self, "bearings", "pedestals"):
+            if isinstance(part.to, str) and (
+                part.to not in names or (part.to == part.name and isinstance(part, Pedestal))
+            ):
+                others = [name for name in names if name != part.to]
+                mend = suggestion(part.to, others) if others else "define it in a table such as [pedestals.left]"
+                raise InputError(f"{label}: to: {brief(part.to)} is no other pedestal; {mend}")
+        carrying = pedestal_places(self)
+        for label, pedestal in labelled(self, "pedestals"):
+            if pedestal.name not in carrying:
+                raise InputError(f"{label} carries nothing; give a bearing to = {brief(pedestal.name)}")
+
+
+def layout_of(rotor: Rotor) -> Layout:
+    return rotor._layout
 
 
 def label_of(kind: str, number: int, name: object) -> str:
@@ -74,46 +143,85 @@ def labelled(rotor: Rotor, *groups: str) -> Iterator[tuple[str, Any]]:
             yield label_of(group[:-1].replace("_", " "), number, getattr(part, "name", "")), part
 
 
+def places_of(rotor: Rotor, part: Any) -> list[float]:
+    """Where a part needs nodes."""
+    layout, shaft = rotor._layout, getattr(part, "shaft", None)
+    places = [layout.place(position, shaft) for position in positions_of(part)]
+    if isinstance(part, Sleeve):
+        with located("its right end"):
+            places.append(layout.place(part.position + part.length, shaft))
+    if isinstance(part, Bearing | Coupling) and isinstance(part.to, Point):
+        with located("to"):
+            places.append(layout.place_of(part.to))
+    return places
+
+
+def pedestal_places(rotor: Rotor) -> dict[str, float]:
+    """For each pedestal, the place of the first bearing that it carries, itself or through other pedestals."""
+    below, places = {pedestal.name: pedestal.to for pedestal in rotor.pedestals}, {}
+    for bearing in rotor.bearings:
+        name: Any = bearing.to
+        while isinstance(name, str) and name not in places:
+            places[name], name = rotor._layout.place_of(bearing), below[name]
+    return places
+
+
 def section_ends(rotor: Rotor) -> np.ndarray:
-    return np.cumsum([0.0, *(section.length for section in rotor.sections)])
+    """The ascending places where sections and sleeves end."""
+    return _with_places(rotor, rotor._layout.ends, rotor.sleeves)
 
 
 def stations_of(rotor: Rotor) -> np.ndarray:
-    """The ascending positions where anything changes: the ends of sections, and parts."""
-    ends = section_ends(rotor)
-    slack = SAME_POSITION * ends[-1]
-    parts = (*rotor.disks, *rotor.bearings, *rotor.supports, *rotor.custom_parts)
-    places = np.sort([z for part in parts for z in positions_of(part)])
+    """The ascending places where anything changes: those ends, and parts."""
+    return _with_places(rotor, section_ends(rotor), [part for group in PLACED for part in getattr(rotor, group)])
+
+
+def _with_places(rotor: Rotor, ends: np.ndarray, parts: Sequence[Any]) -> np.ndarray:
+    slack, places = SAME_PLACE * rotor.length, np.sort([place for part in parts for place in places_of(rotor, part)])
     places = places[abs(ends[nearest(ends, places)] - places) > slack]
-    return np.union1d(ends, places[np.diff(places, prepend=-np.inf) > slack])
+    return np.sort(np.append(ends, places[np.diff(places, prepend=-np.inf) > slack]))
 
 
-def nearest(ascending: np.ndarray, positions: np.ndarray | float) -> np.ndarray:
-    """The index of the entry nearest to each position."""
-    right = np.clip(np.searchsorted(ascending, positions), 1, len(ascending) - 1)
-    return right - (positions - ascending[right - 1] < ascending[right] - positions)
+def nearest(ascending: np.ndarray, places: np.ndarray | float) -> np.ndarray:
+    """The index of the entry nearest to each place."""
+    right = np.clip(np.searchsorted(ascending, places), 1, len(ascending) - 1)
+    return right - (places - ascending[right - 1] < ascending[right] - places)
 
 
-def beams_between(rotor: Rotor, positions: np.ndarray, plane: int = 0) -> np.ndarray:
-    """The four coefficients of `Beam`, as rows, on each interval between positions that include every section's end."""
-    table = np.array([beam_of(section, rotor.theory, plane) for section in rotor.sections])
-    return table[_sections_between(rotor, positions)].T
+def middles(places: np.ndarray) -> np.ndarray:
+    return (places[:-1] + places[1:]) / 2
 
 
-def angles_between(rotor: Rotor, positions: np.ndarray) -> np.ndarray:
-    return np.array([section.angle for section in rotor.sections])[_sections_between(rotor, positions)]
+def beams_between(rotor: Rotor, places: np.ndarray, plane: int = 0) -> np.ndarray:
+    """Rows of E I, 1 / (kappa G A), rho A and rho I, midway between places that include every section's end."""
+    EI, shear, line_mass, rotary_inertia, *_ = rotor._layout.slices(middles(places), plane)
+    return np.array([EI, 1 / shear, line_mass, rotary_inertia])
 
 
-def _sections_between(rotor: Rotor, positions: np.ndarray) -> np.ndarray:
-    return np.searchsorted(section_ends(rotor), (positions[:-1] + positions[1:]) / 2) - 1
+def rods_between(rotor: Rotor, places: np.ndarray, motion: str) -> np.ndarray:
+    """Rows of the rigidity and the inertia per length, for torsional or axial motion."""
+    for label, section in labelled(rotor, "sections") if motion == "torsional" else ():
+        if section.shape == "general" and not section.torsion_constant:
+            raise InputError(f"{label}: torsion_constant is missing; torsion needs it for a general section")
+    s = rotor._layout.slices(middles(places))
+    return np.array(
+        [s.torsional_rigidity, s.polar_inertia] if motion == "torsional" else [s.axial_rigidity, s.line_mass]
+    )
+
+
+def not_round(rotor: Rotor) -> Iterator[tuple[str, Any]]:
+    """The parts whose stiffness or inertia depends on the direction."""
+    for label, section in labelled(rotor, "sections"):
+        if (
+            section.shape != "circle"
+            and slice_of(section, rotor.theory, 0)[:4] != slice_of(section, rotor.theory, 1)[:4]
+        ):
+            yield label, section
+    yield from ((label, disk) for label, disk in labelled(rotor, "disks") if inertia_difference(disk))
 
 
 def first_not_round(rotor: Rotor) -> str | None:
-    """The label of the first part whose stiffness or inertia depends on the direction."""
-    for label, section in labelled(rotor, "sections"):
-        if beam_of(section, rotor.theory, 0) != beam_of(section, rotor.theory, 1):
-            return label
-    return next((label for label, disk in labelled(rotor, "disks") if inertia_difference(disk)), None)
+    return next((label for label, _ in not_round(rotor)), None)
 
 
 def recorded(rotor: Rotor) -> Rotor:

@@ -12,6 +12,7 @@ from femrotor.analyses.floquet import FloquetResult
 from femrotor.analyses.info import InfoResult
 from femrotor.analyses.result import Result
 from femrotor.analyses.stability import StabilityResult
+from femrotor.analyses.static import StaticResult
 from femrotor.errors import InputError, brief, one_of
 from femrotor.model import Rotor
 
@@ -48,6 +49,7 @@ def _draw(item: object, view: str | None, modes: Sequence[int] | None, new: Call
     from femrotor.plots.rotor import draw_rotor
     from femrotor.plots.shapes import draw_shapes
     from femrotor.plots.stability import draw_multipliers, draw_stability
+    from femrotor.plots.static import draw_static
     from femrotor.plots.studies import draw_comparison, draw_convergence
     from femrotor.plots.style import STYLE
 
@@ -56,6 +58,7 @@ def _draw(item: object, view: str | None, modes: Sequence[int] | None, new: Call
         ComparisonResult: draw_comparison,
         ConvergenceResult: draw_convergence,
         FloquetResult: draw_multipliers,
+        StaticResult: draw_static,
         StabilityResult: draw_stability,
     }
     with rc_context(STYLE):

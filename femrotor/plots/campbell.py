@@ -58,7 +58,7 @@ def _draw_branches(axes: Axes, rpm: np.ndarray, values: np.ndarray, whirl: np.nd
     key = {}
     for word, look in WHIRL.items():
         for branch, words in zip(values, whirl, strict=True):
-            edges = np.flatnonzero(np.diff(words[1:] == word, prepend=False, append=False))
+            edges = np.flatnonzero(np.diff((words[1:] == word), prepend=False, append=False))
             for start, stop in edges.reshape(-1, 2):
                 key[f"{word} whirl"] = axes.plot(rpm[start : stop + 1], branch[start : stop + 1], lw=1.5, **look)[0]
     return key

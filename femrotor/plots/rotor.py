@@ -10,45 +10,53 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon, Rectangle
 
-from femrotor.model import Disk, Rotor
+from femrotor.model import Disk, Point, Rotor, Section
 from femrotor.model.custom import positions_of
 from femrotor.model.disk import thickness_profile
-from femrotor.model.rotor import section_ends
-from femrotor.model.section import outer_size
-from femrotor.plots.style import AXIAL_LABEL, NewFigure, titled_figure
+from femrotor.model.rotor import layout_of
+from femrotor.model.slices import diameters_at
+from femrotor.plots.style import AXIAL_LABEL, NewFigure, add_legend, titled_figure
 from femrotor.tables import printable
 
 _SHAFT_COLOURS = ("#b8c4cf", "#e0c9a6", "#b5d3b0", "#d5b8d8", "#e6b3a8", "#f0e6a0")
-_DISK: dict[str, Any] = {"facecolor": "#56B4E9", "edgecolor": "0.15", "linewidth": 0.6}
+_EDGE: dict[str, Any] = {"edgecolor": "0.15", "linewidth": 0.6}
 _MARKERS = {
     "bearing": ("^", "#E69F00"),
+    "journal bearing": ("^", "#D55E00"),
     "pinned support": ("^", "0.15"),
     "clamped support": ("s", "0.15"),
     "guided support": ("o", "white"),
     "custom part": ("D", "#009E73"),
+    "force": ("v", "#0072B2"),
+    "unbalance": ("o", "#CC3311"),
 }
+_ABOVE = ("force", "unbalance")
+Key = dict[str, Any]
 
 
 def draw_rotor(new: NewFigure, rotor: Rotor) -> Figure:
-    length = rotor.length
-    outlines = [_outline(rotor, disk) for disk in rotor.disks]
-    radius = max([outer_size(s) / 2 for s in rotor.sections] + [radii[-1] for radii, _ in outlines])
-    top = radius + 0.07 * length
-    figure = titled_figure(new, (9.0, min(1.6 + 15 * top / length, 9.0)), rotor.name or "Rotor")
+    layout = layout_of(rotor)
+    left, right = layout.positions(layout.starts).min(), layout.positions(layout.stops).max()
+    extent, outlines = right - left, [_outline(rotor, disk) for disk in rotor.disks]
+    tubes = [diameters_at(part, np.arange(2))[0].max() / 2 for part in (*rotor.sections, *rotor.sleeves)]
+    top = max(tubes + [radii[-1] for radii, _ in outlines]) + 0.07 * extent
+    bottom = -top - 0.05 * extent * bool(rotor.pedestals)
+    figure = titled_figure(new, (9.0, min(1.7 + 7.5 * (top - bottom) / extent, 9.0)), rotor.name or "Rotor")
     axes = figure.subplots()
-    key = _draw_shaft(axes, rotor) + _draw_disks(axes, rotor, outlines) + _draw_marks(axes, rotor)
+    key = _draw_tubes(axes, rotor) | _draw_disks(axes, rotor, outlines) | _draw_marks(axes, rotor, extent)
+    key |= _draw_links(axes, rotor, extent, bottom + 0.03 * extent)
     axes.axhline(0, color="0.2", linewidth=0.5, linestyle="-.")
-    axes.set(xlim=(-0.05 * length, 1.05 * length), ylim=(-top, top), aspect="equal")
+    axes.set(xlim=(left - 0.06 * extent, right + 0.06 * extent), ylim=(bottom, top), aspect="equal")
     axes.set(xlabel=AXIAL_LABEL, ylabel="radius (m)")
-    legend = figure.legend(key, [str(h.get_label()) for h in key], loc="outside lower center", ncols=min(len(key), 4))
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    add_legend(figure, key)
     return figure
 
 
 def marks_of(rotor: Rotor) -> list[tuple[float, str, Any]]:
-    """The position, kind and part of everything that is drawn as a symbol."""
-    marks: list[tuple[float, str, Any]] = [(bearing.position, "bearing", bearing) for bearing in rotor.bearings]
+    """The position, kind and part of everything that holds the shaft or hangs on it, and is drawn as a symbol."""
+    marks: list[tuple[float, str, Any]] = [
+        (b.position, "journal " * bool(b.type) + "bearing", b) for b in rotor.bearings
+    ]
     marks += [(support.position, f"{support.type} support", support) for support in rotor.supports]
     return marks + [(z, "custom part", part) for part in rotor.custom_parts for z in positions_of(part)]
 
@@ -58,73 +66,99 @@ def marker_style(kind: str, size: float) -> dict[str, Any]:
     return {"marker": shape, "mfc": colour, "mec": "0.15", "mew": 0.6, "ms": size, "ls": "none"}
 
 
-def _shaft_radius(rotor: Rotor, position: float) -> float:
-    ends, slack = section_ends(rotor), 1e-8 * rotor.length
-    touching = np.flatnonzero((ends[:-1] - slack <= position) & (position <= ends[1:] + slack))
-    return max(outer_size(rotor.sections[i]) for i in touching.tolist()) / 2
+def _tubes(rotor: Rotor) -> list[tuple[float, Section]]:
+    """Sections and sleeves, each with the place of its left end."""
+    layout = layout_of(rotor)
+    sections = [(start, piece) for start, piece in zip(layout.ends, layout.pieces, strict=False) if piece]
+    return sections + [(layout.place_of(sleeve), sleeve) for sleeve in rotor.sleeves]
+
+
+def _radius(rotor: Rotor, position: float, shaft: str | None) -> float:
+    place = layout_of(rotor).place(position, shaft)
+    shares = [((place - start) / tube.length, tube) for start, tube in _tubes(rotor)]
+    return max(diameters_at(tube, share)[0] for share, tube in shares if -1e-6 <= share <= 1 + 1e-6) / 2
 
 
 def _outline(rotor: Rotor, disk: Disk) -> tuple[np.ndarray, np.ndarray]:
     """Radii and thicknesses. Without dimensions, they are those of a ring with the same radius of gyration."""
     if disk.thickness:
         return thickness_profile(disk)
-    bore, (mass, polar, _) = _shaft_radius(rotor, disk.position), disk.inertia
+    bore, (mass, polar, _), length = _radius(rotor, disk.position, disk.shaft), disk.inertia, rotor.length
     rim = math.sqrt(max(2 * polar / mass - bore**2, 0)) if mass else 0.0
-    return np.array([bore, np.clip(rim, bore + 0.015 * rotor.length, bore + rotor.length)]), np.full(
-        2, 0.012 * rotor.length
-    )
+    return np.array([bore, np.clip(rim, bore + 0.015 * length, bore + length)]), np.full(2, 0.012 * length)
 
 
-def _both_halves(left: float, length: float, inner: float, outer: float) -> list[Rectangle]:
-    spans = [(inner, outer), (-outer, -inner)] if inner else [(-outer, outer)]
-    return [Rectangle((left, low), length, high - low) for low, high in spans]
+def _draw_tubes(axes: Axes, rotor: Rotor) -> Key:
+    layout, colours, groups = layout_of(rotor), {}, {}
+    for start, tube in _tubes(rotor):
+        shaft = layout.shafts[layout.number_of(tube.shaft)]
+        kind = "sleeve" if tube in rotor.sleeves else printable(shaft.name)[:20] or "shaft"
+        notes = [kind, printable(tube.material.name)[:30], "not a circle, at its widest" * (tube.shape != "circle")]
+        label = ", ".join(filter(None, [*notes, "mass only" * getattr(tube, "mass_only", False)]))
+        colour = colours.setdefault((kind, tube.material), _SHAFT_COLOURS[len(colours) % len(_SHAFT_COLOURS)])
+        z, (outer, inner) = layout.positions(start) + np.array([0, tube.length]), diameters_at(tube, np.arange(2))
+        walls = [(outer, inner), (-outer, -inner)] if inner.any() else [(outer, -outer)]
+        hatch = "..." if tube.shape != "circle" or getattr(tube, "mass_only", False) else None
+        groups.setdefault((label, colour, hatch), []).extend(
+            Polygon(np.c_[np.append(z, z[::-1]), np.append(one, other[::-1]) / 2]) for one, other in walls
+        )
+    for (_, colour, hatch), walls in groups.items():
+        axes.add_collection(PatchCollection(walls, zorder=2, facecolor=colour, hatch=hatch, **_EDGE))
+    return {label: Patch(facecolor=colour, hatch=hatch, **_EDGE) for label, colour, hatch in list(groups)[:8]}
 
 
-def _draw_shaft(axes: Axes, rotor: Rotor) -> list[Any]:
-    key, starts = [], section_ends(rotor)
-    for number, material in enumerate(dict.fromkeys(section.material for section in rotor.sections)):
-        look: dict[str, Any] = {"facecolor": _SHAFT_COLOURS[number % len(_SHAFT_COLOURS)], "edgecolor": "0.15"}
-        walls = [
-            wall
-            for start, section in zip(starts, rotor.sections, strict=False)
-            if section.material == material
-            for wall in _both_halves(start, section.length, section.inner_diameter / 2, outer_size(section) / 2)
-        ]
-        axes.add_collection(PatchCollection(walls, linewidth=0.6, zorder=2, **look))
-        key.append(Patch(label=f"shaft, {printable(material.name)[:30]}" if material.name else "shaft", **look))
-    key = key[: len(_SHAFT_COLOURS)]
-    dotted: dict[str, Any] = {"facecolor": "none", "edgecolor": "0.35", "hatch": "...", "linewidth": 0}
-    others = [(start, s) for start, s in zip(starts, rotor.sections, strict=False) if s.shape != "circle"]
-    if others:
-        marked = [wall for start, s in others for wall in _both_halves(start, s.length, 0, outer_size(s) / 2)]
-        axes.add_collection(PatchCollection(marked, zorder=2, **dotted))
-        key.append(Patch(label="not a circle, at its widest", **dotted))
+def _draw_disks(axes: Axes, rotor: Rotor, outlines: list[tuple[np.ndarray, np.ndarray]]) -> Key:
+    key = {}
+    for disk, (radii, thickness) in zip(rotor.disks, outlines, strict=True):
+        label, look = "disk", _EDGE | {"facecolor": "#56B4E9"}
+        if not disk.thickness:
+            label, look = "disk, sized from its inertias", look | {"hatch": "////"}
+        elif disk.flexibility != "rigid":
+            label, look = "flexible disk", look | {"facecolor": "#CC79A7"}
+        z, r = disk.position + np.append(thickness, -thickness[::-1]) / 2, np.append(radii, radii[::-1])
+        axes.add_collection(PatchCollection([Polygon(np.c_[z, side * r]) for side in (1, -1)], zorder=1, **look))
+        key[label] = Patch(**look)
+        _name(axes, disk.name, (disk.position, radii[-1]), 4)
     return key
 
 
-def _draw_disks(axes: Axes, rotor: Rotor, outlines: list[tuple[np.ndarray, np.ndarray]]) -> list[Any]:
+def _draw_marks(axes: Axes, rotor: Rotor, extent: float) -> Key:
     key = {}
-    for disk, (radii, thickness) in zip(rotor.disks, outlines, strict=True):
-        label, look = "disk", _DISK
-        if not disk.thickness:
-            label, look = "disk, sized from its inertias", _DISK | {"hatch": "////"}
-        elif disk.flexibility != "rigid":
-            label, look = "flexible disk", _DISK | {"facecolor": "#CC79A7"}
-        z, r = disk.position + np.append(thickness, -thickness[::-1]) / 2, np.append(radii, radii[::-1])
-        axes.add_collection(PatchCollection([Polygon(np.c_[z, side * r]) for side in (1, -1)], zorder=1, **look))
-        key[label] = Patch(label=label, **look)
-        _name(axes, disk.name, (disk.position, radii[-1]), 4)
-    return list(key.values())
+    loads = [(part.position, kind, part) for kind in _ABOVE for part in getattr(rotor, f"{kind}s")]
+    for position, kind, part in marks_of(rotor) + loads:
+        if isinstance(getattr(part, "to", None), Point):
+            continue
+        side = 1 if kind in _ABOVE else -1
+        height = side * (_radius(rotor, position, getattr(part, "shaft", None)) + 0.0095 * extent)
+        axes.plot(position, height, zorder=4, **marker_style(kind, 6 if kind == "unbalance" else 10))
+        key[kind] = Line2D([], [], **marker_style(kind, 8))
+        if not getattr(part, "to", None):
+            _name(axes, str(getattr(part, "name", "")), (position, height), 8 * side)
+    return key
 
 
-def _draw_marks(axes: Axes, rotor: Rotor) -> list[Any]:
-    key = {}
-    for position, kind, part in marks_of(rotor):
-        below = -_shaft_radius(rotor, position) - 0.0095 * rotor.length
-        axes.plot(position, below, zorder=3, **marker_style(kind, 10))
-        key[kind] = Line2D([], [], label=kind, **marker_style(kind, 8))
-        _name(axes, str(getattr(part, "name", "")), (position, below), -8)
-    return list(key.values())
+def _draw_links(axes: Axes, rotor: Rotor, extent: float, floor: float) -> Key:
+    key: Key = {}
+    for part in (*rotor.bearings, *rotor.couplings):
+        if isinstance(part.to, Point):
+            label, colour = (
+                ("coupling", "#009E73") if part in rotor.couplings else ("bearing between shafts", "#E69F00")
+            )
+            z, r = np.array([(end.position, _radius(rotor, end.position, end.shaft)) for end in (part, part.to)]).T
+            for side in (1, -1):
+                key[label] = axes.plot(z, side * r, "s-", color=colour, mec="0.15", mew=0.6, ms=4, lw=2.5, zorder=4)[0]
+            _name(axes, part.name, (z.mean(), -r.max()), -6)
+    spans = {}
+    for bearing in (bearing for bearing in rotor.bearings if isinstance(bearing.to, str)):
+        top = -_radius(rotor, bearing.position, bearing.shaft) - 0.012 * extent
+        axes.plot([bearing.position] * 2, [top, floor + 0.02 * extent], color="0.45", linewidth=2, zorder=0)
+        spans.setdefault(bearing.to, []).append(bearing.position)
+    below = {pedestal.name: pedestal.to for pedestal in rotor.pedestals}
+    for name, positions in spans.items():
+        corner, width = (min(positions) - 0.04 * extent, floor), np.ptp(positions) + 0.08 * extent
+        key["pedestal"] = axes.add_patch(Rectangle(corner, width, 0.025 * extent, facecolor="0.7", **_EDGE))
+        _name(axes, name + (f" on {below[name]}" if below[name] else ""), (corner[0] + width / 2, floor), -2)
+    return key
 
 
 def _name(axes: Axes, name: str, place: tuple[float, float], lift: float) -> None:

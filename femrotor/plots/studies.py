@@ -35,7 +35,15 @@ def draw_convergence(new: NewFigure, result: ConvergenceResult) -> Figure:
     for mode, error in enumerate(np.where(errors == 0, np.nan, abs(errors))[:_MOST_CURVES]):
         order = f", order {result.observed_order[mode]:.2f}" if np.isfinite(result.observed_order[mode]) else ""
         label = f"{mode + 1}: {result.frequency_rad_s[mode, -1]:.6g} rad/s, {result.whirl[mode]}{order}"
-        axes.plot(x, error, "osD^v"[mode % 5], ls=WHIRL[result.whirl[mode]]["linestyle"], ms=4, mfc="none", label=label)
+        axes.plot(
+            x,
+            error,
+            "osD^v"[mode % 5],
+            ls=WHIRL.get(result.whirl[mode], WHIRL["forward"])["linestyle"],
+            ms=4,
+            mfc="none",
+            label=label,
+        )
     if not (abs(errors) > 0).any():
         axes.set_ylim(_SMALLEST_ERROR, 1)
     axes.set(xscale="log", yscale="log")

@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from femrotor.model import Rotor
 from femrotor.tables import printable
 from femrotor.units import RPM
 
@@ -48,3 +49,18 @@ def add_speed_axes(top: Axes, bottom: Axes) -> None:
 def scaled_by(factor: float) -> tuple[Any, Any]:
     """There and back, for a second axis."""
     return lambda value: value * factor, lambda value: value / factor
+
+
+def add_legend(figure: Figure, key: dict[str, Any], title: str | None = None) -> None:
+    """Its labels may hold the user's words too."""
+    legend = figure.legend(
+        key.values(), [""] * len(key), loc="outside lower center", ncols=4, title=title, title_fontsize=8
+    )
+    for text, label in zip(legend.get_texts(), key, strict=True):
+        text.set(text=label, parse_math=False)
+
+
+def shaft_look(rotor: Rotor, number: int) -> tuple[str, str]:
+    """What a shaft's labels start with, and its colour."""
+    name = f"{printable(rotor.shafts[number].name)[:20]}, " if len(rotor.shafts) > 1 else ""
+    return name, ("0.1", "#0072B2", "#D55E00", "#009E73")[number % 4]

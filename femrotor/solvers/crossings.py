@@ -40,7 +40,13 @@ def crossings(space: Subspace, order: float, low: float, high: float) -> Roots:
 
 def _is_one_eigenproblem(space: Subspace) -> bool:
     even = all(term.s_power + term.speed_power in (0, 2) for term in space.pencil.terms)
-    return even and space.pencil.conservative and not space.projection.rigid and len(space) > 0
+    return (
+        even
+        and not space.pencil.varying
+        and space.pencil.conservative
+        and not space.projection.rigid
+        and len(space) > 0
+    )
 
 
 def _synchronous_roots(projection: Projection, order: float, high: float) -> Candidates:

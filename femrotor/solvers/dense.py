@@ -3,7 +3,7 @@
 All forms solve for 1 / s, so the lowest roots are the most accurate and a singular mass does no harm.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,8 @@ from scipy.linalg import lapack
 
 from femrotor.solvers.pencil import Pencil
 
+# With internal damping, every fine shape has a root near -1 / (relaxation time). Those from this share on are left out.
+CREEP = 0.9
 Eigenpairs = tuple[np.ndarray, np.ndarray]
 
 
@@ -23,21 +25,27 @@ class Projection:
     matrices: list[np.ndarray]
     rigid: int
     shift: float
+    on_varying: np.ndarray  # the rows of the basis at the unknowns whose coefficients vary with the speed
+    mass_speed: float | None = None  # at which `mass` is taken; None leaves out what varies
 
-    def coefficient(self, s_power: int, speed: float) -> np.ndarray:
+    def coefficient(self, s_power: int, speed: float | None) -> np.ndarray:
         """K (0), C (1) or M (2) at this speed. Real if it can be."""
         total = np.zeros_like(self.matrices[0])
+        if self.pencil.varying and speed is not None:
+            total = self.on_varying.T @ self.pencil.varying.at(speed)[0, s_power] @ self.on_varying
         for term, matrix in zip(self.pencil.terms, self.matrices, strict=True):
             if term.s_power == s_power and (speed or not term.speed_power):
-                total = total + term.unit * speed**term.speed_power * matrix
+                total = total + term.unit * (speed or 0.0) ** term.speed_power * matrix
         return total
 
     @cached_property
     def mass(self) -> np.ndarray:
-        return self.coefficient(2, 0.0)
+        return self.coefficient(2, self.mass_speed)
 
     def roots(self, speed: float, vectors: bool = True) -> Eigenpairs:
         """All finite roots by rising |s|, with their coordinates in columns. Rigid-body roots are exactly zero."""
+        if self.pencil.varying and self.pencil.varying.has_mass and speed != self.mass_speed:
+            return replace(self, mass_speed=speed).roots(speed, vectors)
         K, C = self.coefficient(0, speed), self.coefficient(1, speed)
         if not (C.any() or self.mass.any()):
             return np.zeros(0, dtype=complex), np.zeros((len(K), 0))
@@ -49,6 +57,7 @@ class Projection:
             if lower is not None:  # energy is conserved and positive, so a real part is round-off
                 values = 1j * np.copysign(abs(values), values.imag)
         order = np.argsort(abs(values), kind="stable")
+        order = order[values.real[order] * self.pencil.relaxation_time > -CREEP]
         return values[order], coordinates[:, order]
 
     def stiffness_factor(self, K: np.ndarray) -> np.ndarray | None:
@@ -101,13 +110,13 @@ class Projection:
         A[:m, :z], A[:m, z:m], A[m:, :z], A[m:, m:] = C[:, :z], K[:, z:], right[:, :z], -np.eye(r)
         E[:m, z:m], E[:m, m:], E[m:, z:m] = C[:, z:], left, right[:, z:]
         A[:, :z] *= self.shift
-        origin = max(self.shift, speed) if self.pencil.rotating else self.shift if z else 0.0
+        origin = max(self.shift, speed) if self.pencil.rotating else self.shift * bool(z or self.pencil.varying)
         operator = -np.linalg.solve(A + origin * E, E)
         inverses, states = np.linalg.eig(operator) if vectors else (np.linalg.eigvals(operator), operator[:0])
         finite = abs(inverses) > 1e-13 * abs(inverses).max()
         values, coordinates = origin + 1 / inverses[finite].astype(complex), states[:m, finite].astype(complex)
         values.real[abs(values.real) < 1e-13 * abs(values)] = 0
-        if z:
+        if origin and not self.pencil.rotating:
             values[abs(values) < 1e-10 * self.shift + 1e-12 * speed] = 0
             coordinates[:z] *= self.shift / np.where(values, values, 1)
         return values, coordinates

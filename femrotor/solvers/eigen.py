@@ -59,7 +59,9 @@ def lowest_roots(space: Subspace, speed: float, count: int, top_speed: float = 0
         while True:
             values, coordinates = distinct_roots(space.projection, speed)
             modes = abs(values[oscillating(values)])
-            if len(modes) >= count or not _grown(space):
+            # With internal damping the modes run out long before the unknowns do.
+            spent = space.pencil.relaxation_time and len(space) > 8 * count + 80
+            if len(modes) >= count or spent or not _grown(space):
                 break
         radius = modes[count - 1] if len(modes) >= count else abs(values).max(initial=0)
         return Candidates(values, np.full(len(values), speed), coordinates, abs(values) / radius, radius)
@@ -107,7 +109,7 @@ def converged(space: Subspace, candidates: Callable[[], Candidates], top_speed: 
 
 def diverges(projection: Projection) -> bool:
     """Whether the stiffness pushes the rotor away along some shape at rest, however fast that root is."""
-    if not any(term.s_power == term.speed_power == 0 for term in projection.pencil.terms[1:]):
+    if not (projection.pencil.varying or any(t.s_power == t.speed_power == 0 for t in projection.pencil.terms[1:])):
         return False
     values = np.linalg.eigvals(projection.coefficient(0, 0.0))
     return bool(((values.real < -1e-12) & ~oscillating(values)).any())

@@ -29,6 +29,9 @@ class PeriodicSystem:
         inverse_squares, modes = linalg.eigh(mass, restraint)
         basis = newest = linalg.orth(modes[:, inverse_squares >= min(radius**-2, inverse_squares[-2:].min())])
         weighted = [abs(term.factor(max(radius / 3, 2 * top_speed), top_speed)) * A for term, A, _ in entries[1:]]
+        on_varying, self._varying = space.projection.on_varying, pencil.varying
+        if pencil.varying:
+            weighted.append(np.linalg.pinv(on_varying) @ on_varying)
         while newest.size:
             images = np.hstack([A @ newest for A in weighted])
             for _ in range(2):
@@ -42,10 +45,13 @@ class PeriodicSystem:
         self._massive = min(int((inverse_squares > 1e-12 * inverse_squares[0]).sum()), pencil.mass_rank)
         self.frequencies = inverse_squares[: self._massive] ** -0.5
         damping = [A for term, A, _ in entries if term.s_power == 1] or [0 * mass]
+        if pencil.varying:
+            damping += list(on_varying.T @ pencil.varying.at(top_speed)[:, 1] @ on_varying)
         light = basis[:, self._massive :]
         directions, sizes, _ = np.linalg.svd(np.hstack([light.T @ A @ light for A in damping]))
         self._moving = self._massive + int((sizes * max(top_speed, self.frequencies[0]) > 1e-9).sum())
         basis[:, self._massive :] = light @ directions
+        self._on_varying = on_varying @ basis
         self._entries = [(term, basis.T @ A @ basis, wave) for term, A, wave in entries]
 
     def logarithms(self, speed: float, most_phases: float = np.inf) -> tuple[np.ndarray, np.ndarray]:
@@ -57,6 +63,8 @@ class PeriodicSystem:
         coefficients = np.zeros((3, 3, size, size))  # by power of s, then for 1, cos and sin
         for term, matrix, wave in self._entries:
             coefficients[term.s_power, wave] += speed**term.speed_power * matrix
+        if self._varying:
+            coefficients += (self._on_varying.T @ self._varying.at(speed) @ self._on_varying).swapaxes(0, 1)
         K, C, M = coefficients
         # The state is (displacements that move, velocities over their frequencies). Solve for the highest derivatives.
         leading = np.concatenate([M[..., :r] * self.frequencies, C[..., r:moving], K[..., moving:]], axis=-1)

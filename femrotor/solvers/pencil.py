@@ -1,5 +1,6 @@
 """The quadratic eigenproblem  Q(s, W) u = 0  in the form that the solvers take."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +17,7 @@ class Term:
     speed_power: int
     unit: complex
     symmetry: int
+    viscous: bool = False  # internal damping, which is in step with the stiffness
 
     def factor(self, s: np.ndarray | complex, speed: np.ndarray | float) -> np.ndarray:
         return np.asarray(self.unit * s**self.s_power * speed**self.speed_power)
@@ -24,6 +26,17 @@ class Term:
     def conservative(self) -> bool:
         """Whether the term is Hermitian for imaginary s, so that it does no work over a cycle."""
         return (self.unit * 1j**self.s_power) ** 2 == self.symmetry
+
+
+@dataclass(frozen=True, eq=False)
+class Varying:
+    """What a speed adds on a few unknowns. `at` gives K, C and M as (waves, 3, rows, rows), for 1, cos and sin 2Wt."""
+
+    rows: np.ndarray
+    at: Callable[[float], np.ndarray]
+    has_mass: bool
+    conservative: bool
+    periodic: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +55,18 @@ class Pencil:
     isotropic: bool  # complex coordinates: the sign of Im s is the whirl, and roots do not come in conjugate pairs
     rotating: bool  # in the frame that turns with the shaft, where spin softens and roots pass through zero
     periodic: tuple[tuple[Term, ...], ...]  # further terms in pairs, to be multiplied by cos 2Wt and sin 2Wt
+    varying: Varying | None
+
+    @property
+    def is_periodic(self) -> bool:
+        return bool(self.periodic or (self.varying and self.varying.periodic))
+
+    @cached_property
+    def relaxation_time(self) -> float:
+        """The largest ratio of internal damping to stiffness. The fine shapes all creep back with about this time."""
+        stiffness = self.terms[0].matrix.diagonal()[self.size :]
+        viscous = [term.matrix.diagonal()[self.size :] for term in self.terms if term.viscous and term.s_power]
+        return float(max(((diagonal / stiffness).max(initial=0) for diagonal in viscous), default=0))
 
     @property
     def size(self) -> int:
@@ -49,7 +74,7 @@ class Pencil:
 
     @cached_property
     def conservative(self) -> bool:
-        return all(term.conservative for term in self.terms)
+        return all(term.conservative for term in self.terms) and (not self.varying or self.varying.conservative)
 
     @cached_property
     def mass(self) -> sparse.csr_array:

@@ -38,7 +38,7 @@ def unstable_ranges(space: Subspace, low: float, high: float, radius: float) -> 
         if alone := [size for size, others_grow in beyond if not others_grow]:
             radius = 1.2 * min(alone)
             continue
-        if space.pencil.periodic:
+        if space.pencil.is_periodic:
             return _by_multipliers(space, low, high, max(radius, _HIGHEST_AT_TOP * high))
         projection = space.projection
         search = InstabilitySearch(partial(_spectrum, projection, radius=radius), 1e-9, logarithms=False)
@@ -71,7 +71,7 @@ def growing_beyond(projection: Projection, radius: float, low: float, high: floa
 
 def _divergence_edges(projection: Projection, low: float, high: float) -> np.ndarray:
     """The speeds at which the stiffness K + W H + W^2 S is singular, which are eigenvalues themselves."""
-    if not projection.pencil.rotating:
+    if not projection.pencil.rotating or projection.pencil.varying:
         return np.zeros(0)
     K, plus, minus = (projection.coefficient(0, speed) for speed in (0.0, high, -high))
     H, S, one = (plus - minus) / 2, (plus + minus) / 2 - K, np.eye(len(K))

@@ -4,10 +4,12 @@ Two tests make it grow. A root's residual shows what its shape lacks. Random pro
 basis is slow enough to hide a root. The basis is orthonormal in the energy P of the mixed solver.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from femrotor.errors import InputError, SolverError
-from femrotor.solvers.dense import Projection, real_if_possible, triangular_inverse
+from femrotor.solvers.dense import CREEP, Projection, real_if_possible, triangular_inverse
 from femrotor.solvers.mixed import MECHANISM, MixedSolver
 from femrotor.solvers.pencil import Pencil, Term
 from femrotor.solvers.rigid import unstrained_motions
@@ -25,11 +27,17 @@ class Subspace:
         self._solver = MixedSolver(pencil)
         self._random = np.random.default_rng(0)
         self._block = 1 if pencil.isotropic else 2
-        self._loaded = pencil.touched_by(list(pencil.terms[1:]))
+        self._varying = pencil.varying.rows if pencil.varying else np.zeros(0, dtype=int)
+        self._loaded = np.append(
+            touched := pencil.touched_by(list(pencil.terms[1:])), self._varying[~np.isin(self._varying, touched)]
+        )
+        self._probed = [term for term in pencil.terms[1:] if not term.viscous]
         self._covered = (0.0, 0.0)
         self.complete = False  # whether the basis spans the response to every load that the terms can make
         self._rows = np.zeros((0, pencil.size + len(pencil.rigidity)))  # the basis, a vector a row, with room to grow
-        self.projection = Projection(pencil, [np.zeros((0, 0)) for _ in pencil.terms], 0, self._solver.shift)
+        self.projection = Projection(
+            pencil, [np.zeros((0, 0)) for _ in pencil.terms], 0, self._solver.shift, np.zeros((len(self._varying), 0))
+        )
 
         rigid, unstrained = unstrained_motions(pencil)
         if rigid.size:
@@ -39,6 +47,8 @@ class Subspace:
             self._append(
                 self._dominant(self._outside(self._normalised(unstrained)), 1e-3, _MOST_VECTORS)[0], unstrained=True
             )
+        if pencil.varying:  # then nothing outside the basis moves those unknowns, whatever their coefficients
+            self._add_static(self._varying)
 
     def __len__(self) -> int:
         return len(self.projection.matrices[0])
@@ -65,6 +75,23 @@ class Subspace:
             if fresh and not newest.size:
                 return
 
+    def static_response(self, loads: np.ndarray) -> np.ndarray:
+        """The vector (q, e) that the stiffness at rest holds against a vector of loads."""
+        stiffness = [term.matrix for term in self.pencil.terms if term.s_power == term.speed_power == 0]
+        rigid, loads = self.projection.rigid, loads[:, None]
+        size = self._norms(self._solver.solve(loads))[0]
+        if (abs(self.vectors[:, :rigid].T @ loads) > 1e-9 * size).any():
+            raise InputError("nothing holds the rotor against its loads; add bearings or supports")
+        for _ in range(200):
+            flexible = self.vectors[:, rigid:]
+            response = flexible @ np.linalg.solve(
+                self.projection.coefficient(0, 0.0)[rigid:, rigid:], flexible.T @ loads
+            )
+            corrections = self._respond(loads - sum(matrix @ response for matrix in stiffness))[0]
+            if not self.extend(corrections, 1e-14 * size).size:
+                return response[:, 0]
+        raise SolverError("the static solution did not converge; check the model's values")
+
     def add_responses(self, terms: list[Term]) -> None:
         """Add the static response to a force on each unknown that these terms act on, and what its inertia excites."""
         newest = self._add_static(self.pencil.touched_by(terms))
@@ -85,12 +112,13 @@ class Subspace:
         radius, speed = max(radius, self._covered[0]), max(speed, self._covered[1])
         self._covered = (radius, speed)
         before, quiet, width = len(self), 0, 2 * self._block
-        weights = [abs(term.factor(max(radius, self._solver.shift), speed)) for term in self.pencil.terms]
+        softening = 1 - min(radius * self.pencil.relaxation_time, CREEP)  # of a decaying shape, by internal damping
+        weights = [abs(term.factor(max(radius, self._solver.shift), speed)) / softening for term in self._probed]
         probes = self.vectors[:, :0]
         while quiet < _QUIET_STEPS and not self.complete:
             if not probes.size:
                 probes = self._dominant(self._respond(self._random_loads(radius, speed, width))[0], 0.0, width)[0]
-            terms = zip(self.pencil.terms[1:], weights[1:], strict=True)
+            terms = zip(self._probed, weights, strict=True)
             loads = np.hstack([weight * (term.matrix @ probes) for term, weight in terms if weight] or [0 * probes])
             probes, gains = self._dominant(self._respond(loads)[0], 0.0, width)
             quiet += 1
@@ -112,6 +140,12 @@ class Subspace:
             (term.matrix @ shapes).view(y.dtype) * real_if_possible(term.factor(s, speed)) for term in self.pencil.terms
         )
         assert isinstance(loads, np.ndarray)
+        if varying := self.pencil.varying:
+            matrices = np.array([varying.at(each)[0] for each in np.broadcast_to(speed, s.shape).tolist()])
+            loads = loads.astype(complex)
+            loads[varying.rows] += np.einsum(
+                "kpij,jk,kp->ik", matrices, projection.on_varying @ y, s[:, None] ** np.arange(3)
+            )
         corrections, inside = (part.view(loads.dtype) for part in self._respond(_as_real(loads)))
 
         energy, diagonal = np.zeros(len(s)), np.zeros(y.shape)
@@ -182,7 +216,7 @@ class Subspace:
             matrix[:, old:] = self._rows[:size] @ (term.matrix @ new)
             matrix[old:, :old] = term.symmetry * matrix[:old, old:].T
             matrices.append(matrix)
-        self.projection = Projection(self.pencil, matrices, self.projection.rigid, self._solver.shift)
+        self.projection = replace(self.projection, matrices=matrices, on_varying=self._rows[:size, self._varying].T)
         return new
 
     def _add_rigid(self, motions: np.ndarray) -> None:
@@ -190,13 +224,13 @@ class Subspace:
         if inertias[0] <= 1e-13 * inertias[-1]:
             raise InputError(MECHANISM)
         self._append(motions, unstrained=True)
-        self.projection = Projection(self.pencil, self.projection.matrices, len(self), self._solver.shift)
+        self.projection = replace(self.projection, rigid=len(self))
 
     def _random_loads(self, radius: float, speed: float, count: int) -> np.ndarray:
         """Loads that excite each mode in step with how slow it is, however light."""
         size = np.zeros(self._rows.shape[1])
         for term, row_size in zip(self.pencil.terms[1:], self.pencil.row_sizes[1:], strict=True):
-            size += abs(term.factor(radius, speed or radius)) * row_size
+            size += abs(term.factor(radius, speed or radius)) * row_size * (not term.viscous)
         return np.sqrt(size)[:, None] * self._random.uniform(-1, 1, (len(size), count))
 
     def _span_everything(self) -> None:

@@ -5,7 +5,7 @@ import pytest
 from rotors import STEEL, bar, shaft, supports, wheel
 
 import femrotor as fr
-from femrotor.model.section import cowper_coefficient
+from femrotor.model.slices import cowper_coefficient
 
 
 def test_a_rotor_is_frozen_and_keeps_no_list_of_the_caller():

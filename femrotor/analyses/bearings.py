@@ -1,0 +1,60 @@
+"""Bearings that change with speed: their coefficients, and the speeds at which those hold."""
+
+from collections.abc import Iterator
+
+from femrotor.errors import InputError
+from femrotor.films import OperatingPoint, film_point, is_journal, least_spin, matrices_at
+from femrotor.model import Bearing, Rotor
+from femrotor.model.fields import checked, require
+from femrotor.model.rotor import labelled, layout_of
+from femrotor.units import SPEED
+
+
+def coefficients(bearing: Bearing, speed: float | str) -> OperatingPoint:
+    """A bearing's coefficients when its shaft spins at this speed, and where a journal sits in it."""
+    require("bearing", bearing, Bearing, "a Bearing")
+    spin = checked("speed", speed, SPEED, "zero or positive")
+    if not is_journal(bearing):
+        return OperatingPoint(*matrices_at(bearing, spin)[:, :2, :2])
+    if spin < least_spin(bearing):
+        raise InputError(_no_film("the bearing", least_spin(bearing)))
+    return film_point(bearing, spin)
+
+
+def film_speed(rotor: Rotor) -> tuple[float, str]:
+    """The lowest speed at which every journal bearing has a film, and the words for why."""
+    speeds = [(least_spin(part) / ratio, label) for label, part, ratio in _with_ratios(rotor) if is_journal(part)]
+    speed, label = max(speeds, default=(0.0, ""))
+    return speed, _no_film(label, speed)
+
+
+def check_film(rotor: Rotor, speed: float) -> None:
+    least, words = film_speed(rotor)
+    if speed < least:
+        raise InputError(f"{words}; give a higher speed")
+
+
+def running_range(rotor: Rotor, low: float, high: float) -> tuple[float, list[str]]:
+    """The bottom of the range in which all films exist, and a warning if that is above the one asked for."""
+    check_film(rotor, high / 1.001)
+    least, words = film_speed(rotor)
+    return max(low, least), [f"{words}, so slower speeds are left out"] * (low < least)
+
+
+def table_warnings(rotor: Rotor, low: float, high: float) -> list[str]:
+    return [
+        f"{label} is tabulated from {part.speed[0]:.6g} to {part.speed[-1]:.6g} rad/s; outside, the nearest row holds"
+        for label, part, ratio in _with_ratios(rotor)
+        if isinstance(part.speed, tuple)
+        and (low * ratio < part.speed[0] * (1 - 1e-12) or high * ratio > part.speed[-1] * (1 + 1e-12))
+    ]
+
+
+def _with_ratios(rotor: Rotor) -> Iterator[tuple[str, Bearing, float]]:
+    layout = layout_of(rotor)
+    for label, part in labelled(rotor, "bearings", "pedestals"):
+        yield label, part, abs(layout.ratios[layout.number_of(part.shaft)]) if isinstance(part, Bearing) else 1.0
+
+
+def _no_film(label: str, speed: float) -> str:
+    return f"{label} has no oil film at rest, and too thin a one for its theory below {speed:.4g} rad/s"

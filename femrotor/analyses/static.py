@@ -1,0 +1,168 @@
+"""How far does the rotor sag, what do its bearings carry, and how hard is the shaft stressed?"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from femrotor.analyses.bearings import table_warnings
+from femrotor.analyses.columns import SolvedResult, method_words
+from femrotor.analyses.equilibrium import DEFAULT_DEGREE, DEFAULT_ELEMENTS, GRAVITY, Equilibrium, equilibrium
+from femrotor.analyses.modeset import shape_places
+from femrotor.analyses.request import checked_mesh, speed_of
+from femrotor.analyses.result import announced, measured, rows_of
+from femrotor.elements.quadrature import gauss
+from femrotor.model import Point, Rotor
+from femrotor.model.doubts import doubts_about
+from femrotor.model.rotor import layout_of, middles, nearest, recorded
+from femrotor.model.slices import half_sizes
+from femrotor.solvers.threads import single_threaded
+from femrotor.tables import Table, figures, printable
+
+_ROWS = ("position_m", "shaft", "name", "force_x_n", "force_y_n", "moment_x_n_m", "moment_y_n_m")
+_DIAGRAMS = ("along_m", "along_shaft", "deflection_m", "shear_force_n", "bending_moment_n_m", "stress_pa")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StaticResult(SolvedResult):
+    """Reactions on the shafts, by position, and diagrams along them. A diagram's two columns are for x and y.
+
+    A moment is in the sense of the tilt in that plane. Shear is the sum of the forces to the left; sagging is positive.
+    """
+
+    kind = "static"
+    position_m: np.ndarray = measured("m")
+    shaft: np.ndarray = measured("1")
+    name: np.ndarray = measured("")
+    force_x_n: np.ndarray = measured("N")
+    force_y_n: np.ndarray = measured("N")
+    moment_x_n_m: np.ndarray = measured("N m")
+    moment_y_n_m: np.ndarray = measured("N m")
+    along_m: np.ndarray = measured("m")
+    along_shaft: np.ndarray = measured("1")
+    deflection_m: np.ndarray = measured("m")
+    shear_force_n: np.ndarray = measured("N")
+    bending_moment_n_m: np.ndarray = measured("N m")
+    stress_pa: np.ndarray = measured("Pa")
+
+    def _title(self) -> str:
+        return "static sag and reactions"
+
+    def _body(self) -> list[Table | str]:
+        shafts, columns = [printable(shaft.name) for shaft in self.rotor.shafts], {}
+        if len(shafts) > 1:
+            columns["shaft"] = [shafts[number] for number in self.shaft]
+        if any(self.name):
+            columns["part"] = [printable(name) for name in self.name.tolist()]
+        columns |= {"position (m)": figures(self.position_m, ".6g"), "force y (N)": figures(self.force_y_n, ".7g")}
+        others = {
+            "force x (N)": self.force_x_n,
+            "moment y (N m)": self.moment_y_n_m,
+            "moment x (N m)": self.moment_x_n_m,
+        }
+        columns |= {header: figures(values, ".7g") for header, values in others.items() if values.any()}
+        peaks = {
+            "deflection (mm)": 1e3 * np.hypot(*self.deflection_m.T),
+            "shear force (N)": np.hypot(*self.shear_force_n.T),
+            "bending moment (N m)": np.hypot(*self.bending_moment_n_m.T),
+            "bending stress (MPa)": self.stress_pa / 1e6,
+        }
+        where = [int(values.argmax()) for values in peaks.values()]
+        largest = {"largest": list(peaks), "value": figures(map(np.max, peaks.values()), ".5g")}
+        largest["at (m)"] = figures(self.along_m[where], ".4g")
+        if len(shafts) > 1:
+            largest["on"] = [shafts[number] for number in self.along_shaft[where]]
+        return [Table("Reactions on the shaft", columns), Table("", largest), method_words(self)]
+
+    def _content(self) -> dict[str, Any]:
+        diagrams = {name: getattr(self, name) for name in _DIAGRAMS}
+        return super()._content() | {"reactions": rows_of(self, _ROWS), "diagrams": diagrams}
+
+
+@single_threaded
+def static(
+    rotor: Rotor, speed: float | str = 0.0, *, elements: int | None = None, degree: int | None = None
+) -> StaticResult:
+    """The rotor under gravity, along -y, and its forces. `speed` only picks the row of a bearing's table.
+
+    Journal bearings are taken as rigid, and a rotor that is not round stands at angle zero.
+    """
+    if elements is None:
+        elements, degree = DEFAULT_ELEMENTS, DEFAULT_DEGREE if degree is None else degree
+    spin, mesh = speed_of("speed", speed), checked_mesh(rotor, elements, degree)
+    found, layout = equilibrium(rotor, mesh, spin), layout_of(rotor)
+
+    names: dict[int, list[str]] = {}
+    for part in (*rotor.bearings, *rotor.supports):
+        for end in (part, getattr(part, "to", None)):
+            if end is part or isinstance(end, Point):
+                names.setdefault(mesh.node_at(end.position, end.shaft), []).append(part.name)
+    nodes = np.array(sorted(names, key=lambda node: (layout.positions(mesh.places[node]).round(9), node)), dtype=int)
+    reactions, places = found.reactions[nodes], mesh.places[nodes]
+    reactions[abs(reactions) < 1e-11 * abs(reactions).max(initial=0)] = 0
+
+    warnings = table_warnings(rotor, spin, spin)
+    if found.unstable:
+        warnings.append("this equilibrium is unstable: compression or a negative stiffness pushes the rotor away")
+    return announced(
+        StaticResult(
+            rotor=recorded(rotor),
+            settings={"speed_rad_s": spin, "method": "fem", "elements": int(elements), "degree": mesh.degree},
+            warnings=(*doubts_about(rotor), *warnings),
+            element_count=len(mesh.elements),
+            estimated_error=None,
+            frame="fixed",
+            position_m=layout.positions(places),
+            shaft=layout.shaft_at(places),
+            name=np.array([", ".join(filter(None, names[node])) for node in nodes.tolist()], dtype=str),
+            force_x_n=reactions[:, 0],
+            force_y_n=reactions[:, 1],
+            moment_x_n_m=reactions[:, 2],
+            moment_y_n_m=reactions[:, 3],
+            **_diagrams(rotor, found),
+        )
+    )
+
+
+def _diagrams(rotor: Rotor, found: Equilibrium) -> dict[str, Any]:
+    """By statics from the left end, at both ends of each short interval, so that the jumps show."""
+    layout, places, rule = layout_of(rotor), shape_places(rotor), gauss(3)
+    h, centres, shape = np.diff(places), middles(places), found.shape_at(places)
+    point_loads = np.zeros((len(places), 4))
+    np.add.at(point_loads, nearest(places, found.mesh.places), found.on_beams)
+    inside = layout.slices(places[:-1, None] + h[:, None] * rule.points, within=centres[:, None])
+    weights = -GRAVITY * inside.line_mass * rule.spans(h)
+    weight, lever = (np.outer(part, [0, 1]) for part in (weights.sum(axis=1), h * (weights @ (1 - rule.points))))
+
+    right_shear = np.cumsum(point_loads[:-1, :2] + weight, axis=0)
+    rise = (right_shear - weight) * h[:, None] + lever + inside.axial_force[:, :1] * np.diff(shape[:, :2], axis=0)
+    right_moment = np.cumsum(rise - point_loads[:-1, 2:], axis=0)
+
+    kept = np.repeat(~layout.in_gap(centres), 2)
+
+    def at_both_ends(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        return np.stack([left, right], axis=1).reshape(-1, *left.shape[1:])[kept]
+
+    ends, moment = at_both_ends(places[:-1], places[1:]), at_both_ends(right_moment - rise, right_moment)
+    return {
+        "along_m": layout.positions(ends),
+        "along_shaft": layout.shaft_at(ends),
+        "deflection_m": at_both_ends(shape[:-1, :2], shape[1:, :2]),
+        "shear_force_n": at_both_ends(right_shear - weight, right_shear),
+        "bending_moment_n_m": moment,
+        "stress_pa": _stress(rotor, ends, at_both_ends(centres, centres), moment),
+    }
+
+
+def _stress(rotor: Rotor, places: np.ndarray, within: np.ndarray, moment: np.ndarray) -> np.ndarray:
+    """The largest bending stress in the shaft itself, whose sleeves share the moment."""
+    layout, stress = layout_of(rotor), np.zeros(len(places))
+    rigidities = np.array([layout.slices(places, plane, within=within).bending_rigidity for plane in (0, 1)])
+    for k, section in enumerate(layout.pieces):
+        if section and (own := layout.piece_at(within) == k).any():
+            turned = (moment[own] @ [1, 1j]) * np.exp(-1j * section.angle)
+            sizes = half_sizes(section, (places[own] - layout.ends[k]) / section.length)
+            first, second = abs(np.array([turned.real, turned.imag])) / rigidities[:, own] * sizes
+            strain = first + second if section.shape == "rectangle" else np.hypot(first, second)
+            stress[own] = section.material.youngs_modulus * strain
+    return stress

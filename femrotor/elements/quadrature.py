@@ -1,0 +1,46 @@
+"""Integrals along elements."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from femrotor.mesh import Mesh
+from femrotor.model import Rotor
+from femrotor.model.section import is_tapered
+from femrotor.model.slices import Slice
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    points: np.ndarray  # in [0, 1]
+    weights: np.ndarray
+
+    def spans(self, lengths: np.ndarray) -> np.ndarray:
+        return lengths[:, None] * self.weights
+
+    def slices(self, mesh: Mesh, left: np.ndarray, plane: int = 0, layer: int | None = None) -> Slice:
+        """(elements, points) of each coefficient."""
+        start, stop = mesh.places[left, None], mesh.places[left + 1, None]
+        return mesh.layout.slices(start + (stop - start) * self.points, plane, layer, (start + stop) / 2)
+
+
+_AT_THE_ENDS = Rule(np.array([0.0, 1.0]), np.array([0.5, 0.5]))
+
+
+@cache
+def gauss(count: int) -> Rule:
+    points, weights = np.polynomial.legendre.leggauss(count)
+    return Rule((points + 1) / 2, weights / 2)
+
+
+def rules_for(rotor: Rotor, mesh: Mesh) -> tuple[Rule, Rule]:
+    """For inertia and for stiffness. Taking the inertia at an element's ends is what lumps it."""
+    exact = gauss(mesh.degree + 1 + any(map(is_tapered, (*rotor.sections, *rotor.sleeves))))
+    return _AT_THE_ENDS if rotor.lumped_mass else exact, exact
+
+
+def integral(left: np.ndarray, right: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    products = (left * weights[..., None]).mT @ right
+    # Symmetric to the last bit, so that no round-off passes for damping.
+    return (products + products.mT) / 2 if left is right else products

@@ -1,0 +1,113 @@
+"""The coefficients of the beam and rod equations, at a slice across a section."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from femrotor.errors import InputError
+from femrotor.model.fields import pair_of
+from femrotor.model.material import poisson_ratio_of, shear_modulus_of
+from femrotor.model.section import Section
+
+
+class Slice(NamedTuple):
+    """In one principal plane; numbers or arrays. They add up over layers. What the theory leaves out is zero."""
+
+    bending_rigidity: Any  # E I
+    shear_rigidity: Any  # kappa G A, and infinite without shear
+    line_mass: Any  # rho A
+    rotary_inertia: Any  # rho I
+    bending_viscosity: Any  # the internal damping times each rigidity
+    shear_viscosity: Any
+    axial_force: Any
+    axial_rigidity: Any  # E A
+    axial_viscosity: Any
+    torsional_rigidity: Any  # G J; NaN if it is not known
+    torsional_viscosity: Any
+    polar_inertia: Any  # per length, whatever the theory
+
+
+def slice_of(section: Section, default_theory: str, plane: int, share: Any = 0.5) -> Slice:
+    """For deflection along x' (plane 0) or y' (plane 1), at this share of the length from the left."""
+    theory, material = section.theory or default_theory, section.material
+    area, moments, torsion_constant = profile_of(section, share)
+    stiff, eta = float(not getattr(section, "mass_only", False)), material.internal_damping
+    E, G = stiff * material.youngs_modulus, stiff * shear_modulus_of(material)
+    shear = _shear_coefficient(section, plane, share) * G * area if theory == "timoshenko" and stiff else 0 * area
+    return Slice(
+        bending_rigidity=E * moments[plane],
+        shear_rigidity=shear + (np.inf if theory != "timoshenko" and stiff else 0),
+        line_mass=material.density * area,
+        rotary_inertia=material.density * moments[plane] * (theory != "euler-bernoulli"),
+        bending_viscosity=eta * E * moments[plane],
+        shear_viscosity=eta * shear,
+        axial_force=section.axial_force + 0 * area,
+        axial_rigidity=E * area,
+        axial_viscosity=eta * E * area,
+        torsional_rigidity=G * torsion_constant,
+        torsional_viscosity=eta * G * torsion_constant,
+        polar_inertia=material.density * sum(moments),
+    )
+
+
+def diameters_at(section: Section, share: Any) -> tuple[Any, Any]:
+    """Outer and inner. For another shape the outer is its largest dimension, or its ellipse of gyration's."""
+    if section.shape != "circle":
+        area, moments, _ = profile_of(section, share)
+        return (
+            max(section.width or 0, section.height or 0) or 4 * math.sqrt(max(moments) / area)
+        ) + 0 * share, 0 * share
+    outer, inner = (
+        left + (right - left) * share for left, right in map(pair_of, (section.outer_diameter, section.inner_diameter))
+    )
+    return outer, inner
+
+
+def profile_of(section: Section, share: Any) -> tuple[Any, tuple[Any, Any], Any]:
+    """The area, the second moments that resist deflection along x' and y', and the torsion constant."""
+    if section.shape == "circle":
+        outer, inner = diameters_at(section, share)
+        area = math.pi / 4 * (outer - inner) * (outer + inner)
+        moment = area * (outer**2 + inner**2) / 16
+        return area, (moment, moment), 2 * moment
+    if not (section.width and section.height):
+        return section.area, pair_of(section.second_moments)[::-1], section.torsion_constant or math.nan
+    (short, long), squares = sorted((section.width, section.height)), (section.width**2, section.height**2)
+    if section.shape == "ellipse":
+        area = math.pi / 4 * short * long
+        return area, (area * squares[0] / 16, area * squares[1] / 16), area * (short * long) ** 2 / (4 * sum(squares))
+    series = sum(math.tanh(n * math.pi * long / (2 * short)) / n**5 for n in range(1, 200, 2))  # Saint-Venant's
+    area, fullness = short * long, 1 - 192 / math.pi**5 * short / long * series
+    return area, (area * squares[0] / 12, area * squares[1] / 12), area * short**2 / 3 * fullness
+
+
+def _shear_coefficient(section: Section, plane: int, share: Any) -> Any:
+    """As given, or after Cowper (1966)."""
+    nu = poisson_ratio_of(section.material)
+    if section.shear_coefficient:
+        return pair_of(section.shear_coefficient)[plane]
+    if section.shape == "circle":
+        outer, inner = diameters_at(section, share)
+        return cowper_coefficient(inner / outer, nu)
+    if section.shape == "rectangle":
+        return 10 * (1 + nu) / (12 + 11 * nu)
+    if section.width and section.height:
+        r2 = (section.width / section.height if plane else section.height / section.width) ** 2  # across over along
+        return 12 * (1 + nu) * (3 + r2) / (40 + 37 * nu + (16 + 10 * nu) * r2 + max(nu, 0) * r2**2)
+    raise InputError("shear_coefficient is missing; Timoshenko's theory needs it for a general section")
+
+
+def cowper_coefficient(bore_ratio: Any, poisson_ratio: float) -> Any:
+    """The shear coefficient of a hollow circle."""
+    m2, nu = bore_ratio**2, poisson_ratio
+    return 6 * (1 + nu) * (1 + m2) ** 2 / ((7 + 6 * nu) * (1 + m2) ** 2 + (20 + 12 * nu) * m2)
+
+
+def half_sizes(section: Section, share: np.ndarray) -> np.ndarray:
+    """(2, shares) how far the section reaches along x' and y'. A general one has its ellipse of gyration's."""
+    area, moments, _ = profile_of(section, share)
+    if section.shape == "general":
+        return np.outer(2 * np.sqrt(np.divide(moments, area)), np.ones_like(share))
+    outer = diameters_at(section, share)[0]
+    return np.array([(size or 0) + outer * (not size) for size in (section.width, section.height)]) / 2
