@@ -36,7 +36,10 @@ def varies(part: Coefficients) -> bool:
 def matrices_at(part: Coefficients, spin: float) -> np.ndarray:
     """(3, 4, 4) the stiffness, damping and mass on x, y and their tilts, at this spin of the part's own shaft."""
     if not isinstance(part, Bearing) or not is_journal(part):
-        return _interpolator(part)(abs(spin))
+        speeds = np.atleast_1d(part.speed or 0)
+        if speeds[0] < abs(spin) < speeds[-1]:
+            return _interpolator(part)(abs(spin))
+        return table_of(part)[0 if abs(spin) <= speeds[0] else -1]
     point, matrices = film_point(part, max(abs(spin), least_spin(part))), np.zeros((3, 4, 4))
     mirror = [[1, -1], [-1, 1]] if spin < 0 else 1
     matrices[:2, :2, :2] = np.array([point.stiffness, point.damping]) * mirror
@@ -83,13 +86,8 @@ def _film(bearing: Any) -> ShortFilm | FiniteFilm:
 
 @lru_cache(maxsize=256)
 def _interpolator(part: Coefficients) -> Any:
-    table = table_of(part)
-    if not isinstance(part.speed, tuple):
-        return lambda spin: table[0]
     from scipy.interpolate import PchipInterpolator, make_interp_spline
 
-    speeds = part.speed
-    curve = (
-        PchipInterpolator(speeds, table) if part.interpolation == "pchip" else make_interp_spline(speeds, table, k=1)
-    )
-    return lambda spin: curve(min(max(spin, speeds[0]), speeds[-1]))
+    if part.interpolation == "pchip":
+        return PchipInterpolator(part.speed, table_of(part))
+    return make_interp_spline(part.speed, table_of(part), k=1)

@@ -134,8 +134,8 @@ class Bearing(Coefficients):
             raise InputError("grooves go with type = 'journal'")
         if self.groove_angle is not None and not (self.grooves and self.groove_angle * self.grooves < np.pi):
             raise InputError("groove_angle: needs grooves, which must cover less than half of the bearing")
-        if self.type == "journal" and not 0.05 <= self.length / self.diameter <= 4:
-            raise InputError("length: must be from 0.05 to 4 times the diameter")
+        if self.type == "journal" and not 0.02 <= self.length / self.diameter <= 4:
+            raise InputError("length: must be from 0.02 to 4 times the diameter")
 
 
 @dataclass(frozen=True, kw_only=True)

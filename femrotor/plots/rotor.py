@@ -164,4 +164,5 @@ def _draw_links(axes: Axes, rotor: Rotor, extent: float, floor: float) -> Key:
 def _name(axes: Axes, name: str, place: tuple[float, float], lift: float) -> None:
     if name:
         look: dict[str, Any] = {"ha": "center", "va": "bottom" if lift > 0 else "top", "size": 8, "parse_math": False}
-        axes.annotate(printable(name)[:30], place, (0, lift), textcoords="offset points", **look)
+        look["bbox"] = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
+        axes.annotate(printable(name)[:30], place, (0, lift), textcoords="offset points", zorder=5, **look)

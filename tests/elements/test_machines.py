@@ -198,7 +198,7 @@ def test_every_analysis_runs_on_a_rotor_with_every_kind_of_part(tmp_path):
         diagram,
         fr.info(rotor),
         fr.static(rotor),
-        fr.critical_speeds(rotor, 300),
+        fr.critical_speeds(rotor, 600, elements=4),
         fr.stability(rotor, 500, elements=4),
         fr.floquet(flat, 500, modes=3, elements=1),
         fr.converge(rotor, 500, modes=2, elements=[20, 40, 80]),
