@@ -1,4 +1,4 @@
-"""Speed and memory on the three-disk rotor, beside ROSS if an interpreter that has it is given.
+"""Speed and memory on the examples, beside ROSS if an interpreter that has it is given.
 
     python validation/speed.py [--ross PYTHON]
 
@@ -12,6 +12,7 @@ import sys
 import timeit
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -43,9 +44,9 @@ JOBS = {
         200,
     ),
 }
-PEAK_MEMORY = f"""
+PEAK_MEMORY = """
 import resource, sys, femrotor as fr
-fr.modal(fr.load({str(MODEL)!r}), 500.0, modes=10, elements=100_000)
+fr.modal(fr.load(sys.argv[1]), 500.0, modes=10, elements=int(sys.argv[2]))
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 """
 
@@ -75,6 +76,18 @@ def verdict(text: str, holds: bool) -> bool:
     return holds
 
 
+def scaling(model: Path) -> list[bool]:
+    """Time and peak memory at 10,000 and 100,000 elements."""
+    rotor, counts = fr.load(model), (10_000, 100_000)
+    small, large = (best(partial(fr.modal, rotor, 500.0, modes=10, elements=n), 3) for n in counts)
+    least, peak = (int(output(sys.executable, "-c", PEAK_MEMORY, model, n)) / 1e9 for n in counts)
+    text = f"{model.name}, 10 modes, 10,000 elements {small:.2f} s, 100,000 elements {large:.2f} s"
+    return [
+        verdict(f"{text}; {large / small:.1f} times (at most 15)", large / small <= 15),
+        verdict(f"  peak memory {least:.2f} GB and {peak:.2f} GB (under 2)", peak < 2),
+    ]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ross", metavar="PYTHON", help="an interpreter that has ross-rotordynamics 3.1.0")
@@ -91,15 +104,12 @@ def main() -> int:
             text = f"  ROSS {peer['version']}: {theirs:.2f} s, off by {error:.0e}; {theirs / seconds:.0f} times ours"
             held.append(verdict(f"{text} (at least {target})", theirs / seconds >= target))
 
-    small, large = (best(lambda n=n: JOBS["modal"][1](elements=n), 3) for n in (10_000, 100_000))
-    text = f"10 modes, 10,000 elements {small:.2f} s, 100,000 elements {large:.2f} s; {large / small:.1f} times"
-    held.append(verdict(f"{text} (at most 15)", large / small <= 15))
-    peak = int(output(sys.executable, "-c", PEAK_MEMORY)) / 1e9
-    held.append(verdict(f"peak memory at 100,000 elements {peak:.2f} GB (under 2)", peak < 2))
+    held += scaling(MODEL) + scaling(MODEL.with_name("two-spool-engine.toml"))
 
     floor = best(lambda: output(sys.executable, "-c", "import scipy.sparse.linalg"), 9)
     for model in sorted(MODEL.parent.glob("*.toml")):
-        whole = best(lambda model=model: output(Path(sys.executable).with_name("femrotor"), "modal", model), 9)
+        speed = "3000rpm" if any(bearing.type for bearing in fr.load(model).bearings) else "0"
+        whole = best(partial(output, Path(sys.executable).with_name("femrotor"), "modal", model, "--speed", speed), 9)
         text = f"femrotor modal {model.name} {whole:.2f} s, importing scipy.sparse.linalg {floor:.2f} s"
         held.append(verdict(f"{text}; {whole / floor:.2f} times (at most 2)", whole <= 2 * floor))
     return 0 if all(held) else 1

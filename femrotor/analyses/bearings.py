@@ -23,7 +23,9 @@ def coefficients(bearing: Bearing, speed: float | str) -> OperatingPoint:
 
 def film_speed(rotor: Rotor) -> tuple[float, str]:
     """The lowest speed at which every journal bearing has a film, and the words for why."""
-    speeds = [(float(least_spin(part) / ratio), label) for label, part, ratio in _with_ratios(rotor) if is_journal(part)]
+    speeds = [
+        (float(least_spin(part) / ratio), label) for label, part, ratio in _with_ratios(rotor) if is_journal(part)
+    ]
     speed, label = max(speeds, default=(0.0, ""))
     return speed, _no_film(label, speed)
 

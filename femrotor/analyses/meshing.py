@@ -50,7 +50,7 @@ class Solved(Generic[T]):
 
 def model_warnings(request: Request, settings: dict[str, Any]) -> list[str]:
     """The doubts about the model, and the tables that do not cover the speeds in these settings."""
-    low, high = (settings.get(f"{end}_speed_rad_s", settings.get("speed_rad_s")) for end in ("min", "max"))
+    low, high = (settings.get(f"{end}_speed_rad_s", settings.get("speed_rad_s", 0.0)) for end in ("min", "max"))
     return [
         *doubts_about(request.rotor),
         *(table_warnings(request.rotor, low, high) if request.motion == "lateral" else ()),

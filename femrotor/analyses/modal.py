@@ -100,7 +100,7 @@ def modal_result(solved: Solved[ModeSet], spin: float, count: int) -> ModalResul
     real = ~oscillating(found.values)
     roots = np.append(listed.values, found.values[real])
     warnings = shortfall(len(listed.values), count, method) + root_warnings(solved.method, roots, spin, spin)
-    columns = shaped_columns(solved.method, listed) | {"twist": None, "axial_displacement": None}
+    columns: dict[str, Any] = shaped_columns(solved.method, listed) | {"twist": None, "axial_displacement": None}
     if motion != "lateral":
         along = "twist" if motion == "torsional" else "axial_displacement"
         columns |= {along: columns["deflection"][..., 0], "deflection": 0 * columns["deflection"]}

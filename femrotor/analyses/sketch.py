@@ -1,5 +1,7 @@
 """A rotor in a few lines of text for each shaft: to scale along the axis, and roughly so across it."""
 
+from typing import Any
+
 import numpy as np
 
 from femrotor.model import Rotor
@@ -14,7 +16,8 @@ _MARKS = {"pinned": "^", "clamped": "#", "guided": "o", "bearing": "W", "couplin
 def sketch(rotor: Rotor) -> str:
     layout = layout_of(rotor)
     axis = np.linspace(layout.positions(layout.starts).min(), layout.positions(layout.stops).max(), _WIDTH)
-    marks = [(part, "bearing") for part in rotor.bearings] + [(part, part.type) for part in rotor.supports]
+    marks: list[tuple[Any, str]] = [(part, "bearing") for part in rotor.bearings]
+    marks += [(part, part.type) for part in rotor.supports]
     marks += [(end, "coupling") for part in rotor.couplings for end in (part, part.to)]
     marks += [(part, "custom part") for part in rotor.custom_parts]
     height, lines = abs(np.arange(2 * _HALF_HEIGHT + 2) - _HALF_HEIGHT)[:, None], []

@@ -121,8 +121,8 @@ def stability(
     warnings += artefact_warnings(rotor) if found.bands else []
     if isinstance(on, FemMethod) and (end - start).sum() < high - low:
         if beyond := growing_beyond(on.space.projection, found.radius, low, high):
-            size = min(beyond)[0]
-            warnings.append(f"a mode near {size:.3g} rad/s, above those watched, seems to grow; watch more modes")
+            lowest = min(beyond)[0]
+            warnings.append(f"a mode near {lowest:.3g} rad/s, above those watched, seems to grow; watch more modes")
         elif on.diverges():
             warnings.append("at rest the rotor is statically unstable: a negative stiffness pushes it off the axis")
     settings = {"min_speed_rad_s": low, "max_speed_rad_s": high, "modes": count}

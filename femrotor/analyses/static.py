@@ -12,7 +12,7 @@ from femrotor.analyses.modeset import shape_places
 from femrotor.analyses.request import checked_mesh, speed_of
 from femrotor.analyses.result import announced, measured, rows_of
 from femrotor.elements.quadrature import gauss
-from femrotor.model import Point, Rotor
+from femrotor.model import Bearing, Point, Rotor, Support
 from femrotor.model.doubts import doubts_about
 from femrotor.model.rotor import layout_of, middles, nearest, recorded
 from femrotor.model.slices import half_sizes
@@ -93,10 +93,11 @@ def static(
     found, layout = equilibrium(rotor, mesh, spin), layout_of(rotor)
 
     names: dict[int, list[str]] = {}
-    for part in (*rotor.bearings, *rotor.supports):
-        for end in (part, getattr(part, "to", None)):
-            if end is part or isinstance(end, Point):
-                names.setdefault(mesh.node_at(end.position, end.shaft), []).append(part.name)
+    holders: list[Bearing | Support] = [*rotor.bearings, *rotor.supports]
+    for part in holders:
+        names.setdefault(mesh.node_at(part.position, part.shaft), []).append(part.name)
+        if isinstance(end := getattr(part, "to", None), Point):
+            names.setdefault(mesh.node_at(end.position, end.shaft), []).append(part.name)
     nodes = np.array(sorted(names, key=lambda node: (layout.positions(mesh.places[node]).round(9), node)), dtype=int)
     reactions, places = found.reactions[nodes], mesh.places[nodes]
     reactions[abs(reactions) < 1e-11 * abs(reactions).max(initial=0)] = 0

@@ -111,8 +111,8 @@ def assemble_blocks(
         for wanted in (False, True)
     )
     B, D = _summed(strain_pieces, (total - size, size)), np.concatenate(rigidities)
-    rows = [numbering.rows(block.keys) for block in varying]
-    summed = VaryingSum(varying, rows, numbering.in_pairs()) if varying else None
+    varying_rows = [numbering.rows(block.keys) for block in varying]
+    summed = VaryingSum(varying, varying_rows, numbering.in_pairs()) if varying else None
     if not rotating:
         return Assembly(numbering, B, D, stationary, False, {}, summed)
     if not numbering.in_pairs() or total % 2:

@@ -55,8 +55,8 @@ def _link(part: Bearing | Pedestal, own: list[Unknown], other: list[Unknown], ra
     if not (varies(part) and ratio):
         stiffness, damping, mass = matrices(0.0)
         return Block(own + other, stiffness=stiffness, damping=damping, mass=mass)
-    functions = {name: partial(matrix, power) for power, name in enumerate(("stiffness", "damping", "mass"))}
-    return Block(own + other, speeds=sample_spins(part) / abs(ratio), **functions)
+    K, C, M = (partial(matrix, power) for power in range(3))
+    return Block(own + other, speeds=sample_spins(part) / abs(ratio), stiffness=K, damping=C, mass=M)
 
 
 def support_blocks(rotor: Rotor, mesh: Mesh, motion: str) -> Iterator[Block]:

@@ -26,7 +26,7 @@ class Rod:
 
     def lowest_frequencies(self, count: int) -> np.ndarray:
         if not self.line_inertia.any():
-            count = min(count, np.count_nonzero(self.inertia) - self.rigid_motions)
+            count = min(count, int(np.count_nonzero(self.inertia)) - self.rigid_motions)
         h = np.diff(self.places)
         top = 1 / np.sqrt((h @ (1 / self.rigidity)) * (h @ self.line_inertia + self.inertia.sum() or 1))
         while self._count_below(np.array([top]))[0] < count + self.rigid_motions:
@@ -90,7 +90,8 @@ def rod_of(rotor: Rotor, motion: str) -> Rod:
         if getattr(bearing, f"c_{suffix}") or (spring and bearing.to is not None):
             raise beyond_reach(f"{label} has damping, or does not go to the ground")
         stiffness[nearest(places, layout.place_of(bearing))] += spring
-    rod = Rod(places, *rods_between(rotor, places, motion), stiffness=stiffness, inertia=inertia)
+    rigidity, line_inertia = rods_between(rotor, places, motion)
+    rod = Rod(places, rigidity, line_inertia, stiffness, inertia)
     if rod.rigid_motions and not (rod.line_inertia.any() or inertia.any()):
         raise beyond_reach(f"the rotor has neither inertia nor a spring in {motion} motion")
     return rod

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon, Rectangle
 
-from femrotor.model import Disk, Point, Rotor, Section
+from femrotor.model import Bearing, Coupling, Disk, Point, Rotor, Section
 from femrotor.model.custom import positions_of
 from femrotor.model.disk import thickness_profile
 from femrotor.model.rotor import layout_of
@@ -89,7 +89,9 @@ def _outline(rotor: Rotor, disk: Disk) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _draw_tubes(axes: Axes, rotor: Rotor) -> Key:
-    layout, colours, groups = layout_of(rotor), {}, {}
+    layout = layout_of(rotor)
+    colours: dict[tuple, str] = {}
+    groups: dict[tuple, list[Polygon]] = {}
     for start, tube in _tubes(rotor):
         shaft = layout.shafts[layout.number_of(tube.shaft)]
         kind = "sleeve" if tube in rotor.sleeves else printable(shaft.name)[:20] or "shaft"
@@ -102,15 +104,16 @@ def _draw_tubes(axes: Axes, rotor: Rotor) -> Key:
         groups.setdefault((label, colour, hatch), []).extend(
             Polygon(np.c_[np.append(z, z[::-1]), np.append(one, other[::-1]) / 2]) for one, other in walls
         )
-    for (_, colour, hatch), walls in groups.items():
-        axes.add_collection(PatchCollection(walls, zorder=2, facecolor=colour, hatch=hatch, **_EDGE))
+    for (_, colour, hatch), polygons in groups.items():
+        axes.add_collection(PatchCollection(polygons, zorder=2, facecolor=colour, hatch=hatch, **_EDGE))
     return {label: Patch(facecolor=colour, hatch=hatch, **_EDGE) for label, colour, hatch in list(groups)[:8]}
 
 
 def _draw_disks(axes: Axes, rotor: Rotor, outlines: list[tuple[np.ndarray, np.ndarray]]) -> Key:
     key = {}
     for disk, (radii, thickness) in zip(rotor.disks, outlines, strict=True):
-        label, look = "disk", _EDGE | {"facecolor": "#56B4E9"}
+        look: dict[str, Any] = _EDGE | {"facecolor": "#56B4E9"}
+        label = "disk"
         if not disk.thickness:
             label, look = "disk, sized from its inertias", look | {"hatch": "////"}
         elif disk.flexibility != "rigid":
@@ -139,7 +142,8 @@ def _draw_marks(axes: Axes, rotor: Rotor, extent: float) -> Key:
 
 def _draw_links(axes: Axes, rotor: Rotor, extent: float, floor: float) -> Key:
     key: Key = {}
-    for part in (*rotor.bearings, *rotor.couplings):
+    links: list[Bearing | Coupling] = [*rotor.bearings, *rotor.couplings]
+    for part in links:
         if isinstance(part.to, Point):
             label, colour = (
                 ("coupling", "#009E73") if part in rotor.couplings else ("bearing between shafts", "#E69F00")
@@ -148,7 +152,7 @@ def _draw_links(axes: Axes, rotor: Rotor, extent: float, floor: float) -> Key:
             for side in (1, -1):
                 key[label] = axes.plot(z, side * r, "s-", color=colour, mec="0.15", mew=0.6, ms=4, lw=2.5, zorder=4)[0]
             _name(axes, part.name, (z.mean(), -r.max()), -6)
-    spans = {}
+    spans: dict[Any, list[float]] = {}
     for bearing in (bearing for bearing in rotor.bearings if isinstance(bearing.to, str)):
         top = -_radius(rotor, bearing.position, bearing.shaft) - 0.012 * extent
         axes.plot([bearing.position] * 2, [top, floor + 0.02 * extent], color="0.45", linewidth=2, zorder=0)

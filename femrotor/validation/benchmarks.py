@@ -12,6 +12,7 @@ from femrotor.analyses.converge import converge
 from femrotor.analyses.critical import critical_speeds
 from femrotor.analyses.modal import modal
 from femrotor.analyses.stability import stability
+from femrotor.analyses.static import static
 from femrotor.errors import FemrotorError
 from femrotor.io.model_file import rotor_from
 
@@ -20,6 +21,7 @@ _ANALYSES: dict[str, Callable[..., Any]] = {
     "critical": critical_speeds,
     "converge": converge,
     "stability": stability,
+    "static": static,
 }
 
 
