@@ -73,12 +73,15 @@ def equilibrium(rotor: Rotor, mesh: Mesh, speed: float) -> Equilibrium:
     )
 
 
-def with_journal_loads(rotor: Rotor) -> Rotor:
-    """The rotor, with each journal bearing's load taken from the static analysis where it was left out."""
+def with_journal_loads(rotor: Rotor) -> tuple[Rotor, tuple[str, ...]]:
+    """The rotor, with the journals' loads taken from the static analysis where they were left out; and warnings."""
     if not any(bearing.type and bearing.load is None for bearing in rotor.bearings):
-        return rotor
+        return rotor, ()
     mesh = mesh_of(rotor, DEFAULT_ELEMENTS, DEFAULT_DEGREE)
-    reactions, bearings = equilibrium(rotor, mesh, 0.0).reactions, []
+    unsealed = replace(rotor, bearings=[_slack(bearing) if bearing.seal else bearing for bearing in rotor.bearings])
+    tabulated = any(part.speed for part in (*unsealed.bearings, *rotor.pedestals))
+    reactions, *at_speed = (equilibrium(unsealed, mesh, speed).reactions for speed in (0.0, 1e12)[: 1 + tabulated])
+    bearings, warnings = [], []
     rigid = list(mesh.nodes_of([*rotor.supports, *(bearing for bearing in rotor.bearings if bearing.type)]))
     for (label, bearing), node in zip(labelled(rotor, "bearings"), mesh.nodes_of(rotor.bearings), strict=True):
         sideways, load = reactions[node, :2]
@@ -90,8 +93,17 @@ def with_journal_loads(rotor: Rotor) -> Rotor:
             if abs(load) <= 1e-6 * abs(reactions).max() or abs(sideways) > 0.1 * abs(load):
                 raise InputError(f"{label} carries {load:.4g} N along y and {sideways:.4g} N along x; give its load")
             bearing = replace(bearing, load=float(load))
+            if at_speed and abs((last := at_speed[0][node, 1]) / load - 1) > 0.05:
+                warnings.append(
+                    f"{label} was given the load of {load:.4g} N that it has with all tables at their first rows; at "
+                    f"their last it has {last:.4g} N. Give its load, or mark seals with seal = true"
+                )
         bearings.append(bearing)
-    return replace(rotor, bearings=bearings)
+    return replace(rotor, bearings=bearings), tuple(warnings)
+
+
+def _slack(bearing: Bearing) -> Bearing:
+    return Bearing(position=bearing.position, shaft=bearing.shaft, to=bearing.to, k=0)
 
 
 def _with_rigid_journals(rotor: Rotor) -> Rotor:

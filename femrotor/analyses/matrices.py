@@ -28,7 +28,7 @@ def assemble(
     mesh, spin = checked_mesh(rotor, elements, degree), None if speed is None else speed_of("speed", speed)
     one_of("motion", motion, MOTIONS)
     if motion == "lateral":
-        rotor = with_journal_loads(rotor)
+        rotor = with_journal_loads(rotor)[0]
         check_frames(rotor)
         if spin is not None:
             check_film(rotor, spin)

@@ -53,6 +53,7 @@ def model_warnings(request: Request, settings: dict[str, Any]) -> list[str]:
     low, high = (settings.get(f"{end}_speed_rad_s", settings.get("speed_rad_s", 0.0)) for end in ("min", "max"))
     return [
         *doubts_about(request.rotor),
+        *request.warnings,
         *(table_warnings(request.rotor, low, high) if request.motion == "lateral" else ()),
     ]
 

@@ -38,6 +38,7 @@ class Request:
     motion: str = "lateral"
     speed: float | None = None  # the one speed at which to take coefficients that vary
     parked: bool = False
+    warnings: tuple[str, ...] = ()
 
     def at(self, speed: float) -> "Request":
         """For an analysis at this one speed."""
@@ -76,7 +77,8 @@ def request_for(
     if count is None and method != "exact":
         error = number_within("tolerance", DEFAULT_TOLERANCE if tolerance is None else tolerance, 1e-10, 0.1)
     degree = _degree_of(rotor, degree)
-    return Request(with_journal_loads(rotor) if motion == "lateral" else rotor, method, count, degree, error, motion)
+    rotor, warnings = with_journal_loads(rotor) if motion == "lateral" else (rotor, ())
+    return Request(rotor, method, count, degree, error, motion, warnings=warnings)
 
 
 def checked_mesh(rotor: Rotor, elements: object, degree: object) -> Mesh:

@@ -12,6 +12,9 @@ from femrotor.errors import InputError
 from femrotor.solvers.pencil import Varying
 
 _NAMES = ("stiffness", "damping", "mass")
+# A stiffness that vanishes at some speeds keeps this share, so that the motion it frees stays on its branch.
+_TRACE = 1e-10
+_MOST_CORNERS = 200
 
 
 def varies(block: Block) -> bool:
@@ -32,7 +35,17 @@ class VaryingBlock:
     samples: np.ndarray  # (speeds, 3, d, d)
 
     def at(self, speed: float) -> np.ndarray:
-        return _values(self.block, speed) - self.typical
+        values = _values(self.block, speed)
+        slack = values[0].diagonal() == 0
+        values[0] += _TRACE * self.typical[0] * np.outer(slack, slack)
+        return values - self.typical
+
+    def corners(self) -> np.ndarray:
+        """The sample speeds at which the coefficients bend most."""
+        speeds = np.asarray(self.block.speeds, dtype=float).ravel()
+        values = self.samples.reshape(len(speeds), -1)
+        bends = abs(np.diff(values, 2, axis=0, prepend=values[:1], append=values[-1:]))
+        return speeds[np.argsort(-(bends / (abs(values).max(axis=0) + 1e-300)).max(axis=1))[:_MOST_CORNERS]]
 
 
 def split(block: Block, keys: np.ndarray) -> tuple[Block, VaryingBlock]:
@@ -90,6 +103,7 @@ class VaryingSum:
         return Varying(
             rows=self.rows[::2] // 2 if complex_coordinates else self.rows,
             at=at,
+            corners=np.unique(np.concatenate([block.corners() for block, _ in self._parts])),
             has_mass=any(A[:, 2].any() for A in samples),
             conservative=all(np.array_equal(A, A.mT) and not A[:, 1].any() for A in samples),
             periodic=rotating and not self.isotropic,

@@ -47,7 +47,7 @@ def _link(part: Bearing | Pedestal, own: list[Unknown], other: list[Unknown], ra
 
     @lru_cache(maxsize=4)
     def matrices(speed: float) -> np.ndarray:
-        return relative.T @ matrices_at(part, ratio * speed or ratio * 1e-300) @ relative
+        return relative.T @ matrices_at(part, ratio * speed) @ relative
 
     def matrix(power: int, speed: float) -> np.ndarray:
         return matrices(speed)[power]

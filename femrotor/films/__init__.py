@@ -41,7 +41,7 @@ def matrices_at(part: Coefficients, spin: float) -> np.ndarray:
             return _interpolator(part)(abs(spin))
         return table_of(part)[0 if abs(spin) <= speeds[0] else -1]
     point, matrices = film_point(part, max(abs(spin), least_spin(part))), np.zeros((3, 4, 4))
-    mirror = [[1, -1], [-1, 1]] if spin < 0 else 1
+    mirror = [[1, -1], [-1, 1]] if np.signbit(spin) else 1
     matrices[:2, :2, :2] = np.array([point.stiffness, point.damping]) * mirror
     return matrices
 

@@ -99,10 +99,12 @@ class Bearing(Coefficients):
     load: float | None = quantity(FORCE, default=None)  # on the bearing, along -y
     grooves: int = 0
     groove_angle: float | None = quantity(ANGLE, "zero or positive", None)
+    seal: bool = False  # it is then no support: it takes no load from journals, and is not in a critical speed map
     name: str = ""
 
     def __post_init__(self) -> None:
         settle(self)
+        require("seal", self.seal, bool, "true or false")
         if not isinstance(self.to, str | None):
             object.__setattr__(self, "to", point_from("to", self.to))
         self._check_coefficients()
@@ -122,8 +124,8 @@ class Bearing(Coefficients):
         assert self.diameter and self.length and self.radial_clearance
         if lateral:
             raise InputError(f"{lateral[0]} cannot go with a journal bearing, whose film sets its coefficients")
-        if isinstance(self.to, Point):
-            raise InputError("to: a journal bearing's shell cannot turn, so it goes to the ground or a pedestal")
+        if self.seal:
+            raise InputError("seal: a journal bearing carries load, so it cannot be a seal")
         if self.load == 0:
             raise InputError("load: must not be 0; leave it out to take it from the static analysis")
         if self.radial_clearance > 0.05 * self.diameter:

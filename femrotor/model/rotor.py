@@ -112,6 +112,8 @@ class Rotor:
                     raise InputError("it joins shafts of different speed_ratio")
                 if isinstance(part, Bearing) and part.type and not layout.ratios[layout.shaft_at(places[0])]:
                     raise InputError("a journal bearing has no film on a shaft that does not spin")
+                if isinstance(part, Bearing) and part.type and linked and layout.ratios[layout.shaft_at(places[1])]:
+                    raise InputError("to: a journal bearing's shell cannot turn, so its shaft needs a speed_ratio of 0")
 
     def _check_pedestals(self) -> None:
         names = [pedestal.name for pedestal in self.pedestals]

@@ -32,13 +32,13 @@ def draw_static(new: NewFigure, result: StaticResult) -> Figure:
         axes.axhline(0, color="0.4", linewidth=0.6)
         axes.set_ylabel(label)
         axes.grid(True)
-    for position, force in zip(result.position_m, result.force_y_n, strict=True):
+    for position, shaft, force in zip(result.position_m, result.shaft, result.force_y_n, strict=True):
         key["reaction along y"] = panels[0].plot(position, 0, clip_on=False, **marker_style("bearing", 7))[0]
         if abs(force) > 0.01 * abs(result.force_y_n).max():
             look: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "size": 7.5}
-            panels[0].annotate(
-                f"{force:.4g} N" if abs(force) < 1e4 else f"{force / 1e3:.4g} kN", (position, 0), (0, 7), **look
-            )
+            words = f"{force:.4g} N" if abs(force) < 1e4 else f"{force / 1e3:.4g} kN"
+            colour = shaft_look(result.rotor, shaft)[1]
+            panels[0].annotate(words, (position, 0), (0, -13 if shaft % 2 else 7), color=colour, **look)
     panels[0].margins(y=0.2)
     panels[-1].set_xlabel(AXIAL_LABEL)
     add_legend(figure, key)

@@ -30,7 +30,7 @@ def crossings(space: Subspace, order: float, low: float, high: float) -> Roots:
     if roots is None:
         radius = order * high / _LEAST_SINE
         space.cover(radius, high)
-        for speed in (high, low, (low + high) / 2):
+        for speed in (high, low, *np.linspace(low, high, 9 if space.pencil.varying else 3)[1:-1]):
             converged(space, partial(_roots_near_line, space, speed, order * high), high)
         roots = converged(space, lambda: _scanned_roots(space.projection, order, low, high), high)
     ascending = np.argsort(roots.speeds, kind="stable")
@@ -95,7 +95,8 @@ def _scanned_roots(projection: Projection, order: float, low: float, high: float
 
     # Nothing crosses far below the slowest root, unless that is a rigid-body one.
     slowest = 1e-5 * projection.shift if projection.rigid else levels(0.0).min(initial=np.inf) / 30
-    speeds = np.sort(_zeros(gaps, max(low, min(slowest / order, high / 30)), high))
+    start = max(low, min(slowest / order, high / 30), 1e-9 * high)
+    speeds = np.sort(_zeros(gaps, start, high, projection.pencil.corners(start, high)))
     found = [(np.zeros(0, dtype=complex), np.zeros(0), np.zeros((len(projection.mass), 0)))]
     for tied in np.split(speeds, np.flatnonzero(np.diff(speeds) > 1e-10 * speeds[1:]) + 1) if len(speeds) else []:
         values, coordinates = distinct_roots(projection, tied[0])
@@ -106,12 +107,12 @@ def _scanned_roots(projection: Projection, order: float, low: float, high: float
     return Candidates(values, speeds, coordinates, np.zeros(len(values)), 0.0)
 
 
-def _zeros(functions: Callable[[float], np.ndarray], low: float, high: float) -> list[float]:
+def _zeros(functions: Callable[[float], np.ndarray], low: float, high: float, stops: np.ndarray) -> list[float]:
     """The zeros of each of a sorted vector of continuous functions of a positive variable."""
     from scipy.optimize import brentq
 
     octaves = 2.0 ** np.arange(np.floor(np.log2(low)) + 1, np.log2(high))  # the same steps whatever the range
-    steps, zeros = list(pairwise([low, *octaves.tolist(), high])), []
+    steps, zeros = list(pairwise([low, *np.union1d(octaves, stops).tolist(), high])), []
     while steps:
         left, right = steps.pop()
         middle, length = np.sqrt(left * right), np.log(right / left)

@@ -47,6 +47,7 @@ class Projection:
         if self.pencil.varying and self.pencil.varying.has_mass and speed != self.mass_speed:
             return replace(self, mass_speed=speed).roots(speed, vectors)
         K, C = self.coefficient(0, speed), self.coefficient(1, speed)
+        vectors = vectors or bool(self.pencil.relaxation_time)
         if not (C.any() or self.mass.any()):
             return np.zeros(0, dtype=complex), np.zeros((len(K), 0))
         lower = self.stiffness_factor(K)
@@ -57,8 +58,16 @@ class Projection:
             if lower is not None:  # energy is conserved and positive, so a real part is round-off
                 values = 1j * np.copysign(abs(values), values.imag)
         order = np.argsort(abs(values), kind="stable")
-        order = order[values.real[order] * self.pencil.relaxation_time > -CREEP]
+        if self.pencil.relaxation_time:
+            order = order[~self._creeping(values, coordinates, K)[order]]
         return values[order], coordinates[:, order]
+
+    def _creeping(self, values: np.ndarray, y: np.ndarray, K: np.ndarray) -> np.ndarray:
+        """Each root is judged by its own shape's relaxation time, since the materials may differ."""
+        pairs = zip(self.pencil.terms, self.matrices, strict=True)
+        viscosity = np.sum([matrix for term, matrix in pairs if term.viscous and term.s_power], axis=0)
+        viscous, elastic = (abs(np.vecdot(y.T, (matrix @ y).T).real) for matrix in (viscosity, K))
+        return (values.real * viscous < -CREEP * elastic) & (values.real * self.pencil.relaxation_time < -CREEP)
 
     def stiffness_factor(self, K: np.ndarray) -> np.ndarray | None:
         """Cholesky's factor of the flexible part of K. None unless the pencil conserves a positive energy."""

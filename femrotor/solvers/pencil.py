@@ -34,6 +34,7 @@ class Varying:
 
     rows: np.ndarray
     at: Callable[[float], np.ndarray]
+    corners: np.ndarray  # speeds that a search must not step over
     has_mass: bool
     conservative: bool
     periodic: bool
@@ -60,6 +61,10 @@ class Pencil:
     @property
     def is_periodic(self) -> bool:
         return bool(self.periodic or (self.varying and self.varying.periodic))
+
+    def corners(self, low: float, high: float) -> np.ndarray:
+        speeds = self.varying.corners if self.varying else np.zeros(0)
+        return speeds[(speeds > low * (1 + 1e-6)) & (speeds < high * (1 - 1e-6))]
 
     @cached_property
     def relaxation_time(self) -> float:

@@ -43,7 +43,8 @@ def unstable_ranges(space: Subspace, low: float, high: float, radius: float) -> 
         projection = space.projection
         search = InstabilitySearch(partial(_spectrum, projection, radius=radius), 1e-9, logarithms=False)
         edges = _divergence_edges(projection, low, high)
-        bands = search.bands(np.union1d(np.linspace(low, high, _STEPS + 1), (edges[:-1] + edges[1:]) / 2))
+        stops = np.append((edges[:-1] + edges[1:]) / 2, space.pencil.corners(low, high))
+        bands = search.bands(np.union1d(np.linspace(low, high, _STEPS + 1), stops))
         for band in bands:
             roots_within(space, band.peak_speed, radius, high)  # confirms it, or enriches the basis
         if space.projection is projection:
@@ -99,7 +100,7 @@ def _by_multipliers(space: Subspace, low: float, high: float, radius: float) -> 
             system.logarithms(slower := max(grid[0] / 1.5, low), _AFFORDABLE_PHASES)
             grid = np.append(slower, grid)
     search = InstabilitySearch(spectrum, 1e-7, logarithms=True)
-    bands = search.bands(grid)
+    bands = search.bands(np.union1d(grid, space.pencil.corners(grid[0], high)))
 
     if bands:
         finer = PeriodicSystem(space, 1.5 * radius, high, 1e-4)

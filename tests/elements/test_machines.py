@@ -242,3 +242,20 @@ def test_the_exact_solver_refuses_what_it_cannot_hold():
             fr.modal(replace(PINNED, sections=[replace(PINNED.sections[0], **change)]), method="exact")
     with pytest.raises(fr.InputError, match="several shafts"):
         fr.modal(machine(), 500, method="exact")
+
+
+@pytest.mark.parametrize("relaxation", [2e-3, 1e-2])
+def test_a_lossy_stub_hides_no_mode_of_the_rest(relaxation):
+    def rotor(material):
+        sections = [*shaft(diameter=0.05).sections, fr.Section(length=0.01, outer_diameter=0.05, material=material)]
+        disk = fr.Disk(position=0.5, mass=20, polar_inertia=0.2, diametral_inertia=0.1)
+        return fr.Rotor(
+            sections=sections, disks=[disk], bearings=[fr.Bearing(position=z, k=1e7, c=3e3) for z in (0, 1)]
+        )
+
+    lossy, plain = rotor(replace(STEEL, internal_damping=relaxation)), rotor(STEEL)
+    for speed in (0, 1000):
+        expected = fr.modal(plain, speed, modes=8).eigenvalue
+        assert fr.modal(lossy, speed, modes=8).eigenvalue == pytest.approx(expected, rel=1e-3)
+    expected = fr.critical_speeds(plain, 4000, elements=8).speed_rad_s
+    assert fr.critical_speeds(lossy, 4000, elements=8).speed_rad_s == pytest.approx(expected, rel=1e-3)

@@ -162,3 +162,60 @@ def test_bad_bearings_are_named(table, words, tmp_path):
         file.write(f'[[bearing]]\nname = "left"\nposition = 0\n{table}\n')
     with pytest.raises(fr.InputError, match=rf"bearing 1 \('left'\): .*{words}"):
         fr.load(tmp_path / "rotor.toml")
+
+
+def on_tables(*more, **table):
+    disk = fr.Disk(position=0.5, mass=20, polar_inertia=0.2, diametral_inertia=0.1)
+    return shaft(diameter=0.05, disks=[disk], bearings=[*(fr.Bearing(position=z, **table) for z in (0, 1)), *more])
+
+
+@pytest.mark.parametrize("damping", [0, 100])
+def test_a_table_without_stiffness_at_rest_leaves_the_rotor_free_there(damping):
+    rotor, free = on_tables(speed=[0, 500], k=[0, 1e7], c=damping), on_tables(c=damping)
+    with pytest.raises(fr.InputError, match="nothing holds the rotor"):
+        fr.static(rotor)
+    assert fr.modal(rotor, modes=4).eigenvalue == pytest.approx(fr.modal(free, modes=4).eigenvalue)
+    found = fr.critical_speeds(rotor, 1000, elements=8)
+    assert len(found.speed_rad_s) >= 2
+    for speed, root in zip(found.speed_rad_s, found.eigenvalue, strict=True):
+        assert abs(fr.modal(rotor, speed, elements=8).eigenvalue / root - 1).min() < 1e-6
+
+
+def test_a_sweep_goes_on_where_a_table_loses_its_stiffness():
+    diagram = fr.campbell(on_tables(speed=[0, 500, 1000], k=[1e7, 0, 0]), [0, 300, 600], modes=2)
+    assert diagram.frequency_rad_s[:, 0] == pytest.approx(fr.modal(on_tables(k=1e7), modes=2).frequency_rad_s, rel=1e-4)
+    assert diagram.frequency_rad_s[:, -1].max() < 0.1
+
+
+def test_searches_see_a_narrow_feature_of_a_table():
+    speeds, peak = [0, 685, 705, 725, 2000], np.array([0, 0, 1e6, 0, 0])
+    swirling = on_tables(fr.Bearing(position=0.5, c=100, speed=speeds, kxy=peak, kyx=-peak), k=1e7, c=100)
+    found = fr.stability(swirling, 2000, elements=4)
+    assert 685 < found.start_rad_s[0] < 705 < found.end_rad_s[0] < 725
+    stiffening = on_tables(fr.Bearing(position=0.5, speed=speeds, k=100 * peak), k=1e7, c=100)
+    found = fr.critical_speeds(stiffening, 2000, elements=4).speed_rad_s
+    assert ((found > 685) & (found < 725)).sum() == 4
+
+
+def test_a_seal_takes_no_load_from_journals_and_an_unmarked_one_is_warned_of():
+    seal = fr.Bearing(position=0.5, speed=[300, 600], k=[2e6, 4e7])
+    rotor = shaft(diameter=0.05, bearings=[journal(0.0), journal(1.0), seal])
+    assert "mark seals" in fr.modal(rotor, 500, elements=2).warnings[0]
+    marked = fr.modal(replace(rotor, bearings=[*rotor.bearings[:2], replace(seal, seal=True)]), 500, elements=2)
+    assert marked.rotor.bearings[0].load == pytest.approx(fr.info(rotor).mass_kg * 9.80665 / 2)
+
+
+def test_a_journal_may_run_in_a_casing_that_does_not_spin():
+    def rotor(ratio):
+        return fr.Rotor(
+            shafts=[fr.Shaft(name="rotor"), fr.Shaft(name="casing", speed_ratio=ratio)],
+            sections=[*shaft().sections, replace(shaft().sections[0], shaft="casing")],
+            supports=[fr.Support(position=z, type="pinned", shaft="casing") for z in (0, 1)],
+            bearings=[journal(z, to=fr.Point(position=z, shaft="casing")) for z in (0, 1)],
+        )
+
+    grounded = fr.modal(shaft(bearings=[journal(0.0), journal(1.0)]), 300, modes=2, degree=6, elements=4)
+    found = fr.modal(rotor(0), 300, degree=6, elements=8).eigenvalue
+    assert abs(found[:, None] / grounded.eigenvalue - 1).min(axis=0).max() < 1e-5
+    with pytest.raises(fr.InputError, match="shell cannot turn"):
+        rotor(1)
