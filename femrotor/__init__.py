@@ -10,8 +10,16 @@ from femrotor.analyses.info import InfoResult, info
 from femrotor.analyses.matrices import assemble
 from femrotor.analyses.measurement import Measurement
 from femrotor.analyses.modal import ModalResult, modal
+from femrotor.analyses.motion import NonlinearForce
+from femrotor.analyses.probes import Probe
+from femrotor.analyses.receptance import FrequencyResponseResult, frequency_response
+from femrotor.analyses.report import ReportResult, report
+from femrotor.analyses.screening import ScreeningResult, screening
+from femrotor.analyses.speed_map import CriticalSpeedMapResult, critical_speed_map
 from femrotor.analyses.stability import StabilityResult, stability
 from femrotor.analyses.static import StaticResult, static
+from femrotor.analyses.transient import TransientResult, transient
+from femrotor.analyses.unbalance import UnbalanceResult, unbalance_response
 from femrotor.assembly import System
 from femrotor.block import Block, Unknown, lateral
 from femrotor.errors import FemrotorError, InputError, RotorWarning, SolverError
@@ -19,6 +27,7 @@ from femrotor.io import load, load_frequencies, load_result, save
 from femrotor.mesh import Mesh
 from femrotor.model import (
     Bearing,
+    Bow,
     Coupling,
     Disk,
     Force,
@@ -38,25 +47,32 @@ from femrotor.version import __version__
 __all__ = [
     "Bearing",
     "Block",
+    "Bow",
     "CampbellResult",
     "ComparisonResult",
     "ConvergenceResult",
     "Coupling",
+    "CriticalSpeedMapResult",
     "CriticalSpeedResult",
     "Disk",
     "FemrotorError",
     "FloquetResult",
     "Force",
+    "FrequencyResponseResult",
     "InfoResult",
     "InputError",
     "Material",
     "Measurement",
     "Mesh",
     "ModalResult",
+    "NonlinearForce",
     "Pedestal",
     "Point",
+    "Probe",
+    "ReportResult",
     "Rotor",
     "RotorWarning",
+    "ScreeningResult",
     "Section",
     "Shaft",
     "Sleeve",
@@ -65,7 +81,9 @@ __all__ = [
     "StaticResult",
     "Support",
     "System",
+    "TransientResult",
     "Unbalance",
+    "UnbalanceResult",
     "Unknown",
     "__version__",
     "assemble",
@@ -73,8 +91,10 @@ __all__ = [
     "coefficients",
     "compare",
     "converge",
+    "critical_speed_map",
     "critical_speeds",
     "floquet",
+    "frequency_response",
     "info",
     "lateral",
     "load",
@@ -82,7 +102,11 @@ __all__ = [
     "load_result",
     "modal",
     "plot",
+    "report",
     "save",
+    "screening",
     "stability",
     "static",
+    "transient",
+    "unbalance_response",
 ]

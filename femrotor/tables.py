@@ -42,6 +42,11 @@ def figures(values: Iterable[float], spec: str) -> list[str]:
     return [format(value + 0.0, spec) if math.isfinite(value) else "-" for value in values]
 
 
+def spread(count: int, most: int) -> list[int]:
+    """At most this many indices below the count, evenly spread, with the first and the last."""
+    return sorted({round(k * (count - 1) / (most - 1)) for k in range(most)})
+
+
 def numbered(count: int) -> list[str]:
     return [str(number) for number in range(1, count + 1)]
 

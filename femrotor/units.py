@@ -55,7 +55,7 @@ TIME = Kind("a time", {"s": 1, "ms": 1e-3, "us": 1e-6})
 VISCOSITY = Kind("a dynamic viscosity", {"Pa*s": 1, "mPa*s": 1e-3, "cP": 1e-3})
 UNBALANCE = Kind("an unbalance", {"kg*m": 1, "g*mm": 1e-6, "oz*in": _POUND * _INCH / 16})
 # These two are never left to pint, which takes a hertz for a radian per second, and any plain number for an angle.
-ANGLE = Kind("an angle", {"rad": 1, "deg": math.pi / 180, "°": math.pi / 180, "degrees": math.pi / 180})
+ANGLE = Kind("an angle", {"rad": 1, "deg": math.pi / 180, "°": math.pi / 180, "degrees": math.pi / 180, "mrad": 1e-3})
 SPEED = Kind("a speed", {"rad/s": 1, "rpm": RPM, "Hz": math.tau})
 
 _NUMBER_AND_UNIT = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)

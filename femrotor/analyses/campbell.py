@@ -19,7 +19,7 @@ from femrotor.analyses.fem_method import NO_CRITICAL_SPEEDS
 from femrotor.analyses.meshing import Method, solve
 from femrotor.analyses.modal import modal_change, shortfall
 from femrotor.analyses.request import MOST_MODES, MOST_SPEEDS, count_within, list_of, request_for, speed_of
-from femrotor.analyses.result import announced, measured, rows_of
+from femrotor.analyses.result import announced, long_table, measured, rows_of
 from femrotor.analyses.sweep import Sweep, swept
 from femrotor.analyses.waves import frequency_of_mode
 from femrotor.errors import InputError
@@ -66,6 +66,10 @@ class CampbellResult(ModeColumns):
             "next_mode_rad_s": self.next_mode_rad_s,
             "critical_speeds": crossings,
         }
+
+    def _table(self) -> dict[str, Any]:
+        keys = {"branch": np.arange(len(self.whirl))[:, None], "speed_rad_s": self.speeds_rad_s}
+        return long_table(keys | {name: getattr(self, name) for name in MODE_FIELDS})
 
 
 @single_threaded

@@ -43,6 +43,7 @@ class ComparisonResult(SolvedResult):
     """Whirl frequencies or critical speeds. Errors and assurance criteria are against `reference`; NaN means none."""
 
     kind = "compare"
+    listed = _ROWS
     reference: str = measured("")  # "exact" where that applies, and otherwise "fem"
     whirl: np.ndarray = measured("")
     exact_rad_s: np.ndarray = measured("rad/s")

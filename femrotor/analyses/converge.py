@@ -13,7 +13,7 @@ from femrotor.analyses.matching import partners, picked
 from femrotor.analyses.meshing import method_on, model_warnings
 from femrotor.analyses.modal import shortfall
 from femrotor.analyses.request import MOST_MODES, Request, count_within, list_of, request_for, speed_of
-from femrotor.analyses.result import Result, announced, measured, rows_of
+from femrotor.analyses.result import Result, announced, long_table, measured, rows_of
 from femrotor.analyses.waves import expected_order, mesh_sizes
 from femrotor.errors import InputError
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, mesh_of
@@ -83,6 +83,11 @@ class ConvergenceResult(Result):
             "modes": rows_of(self, _ROWS),
             "why_not_exact": self.why_not_exact or None,
         }
+
+    def _table(self) -> dict[str, Any]:
+        meshes = {name: getattr(self, name) for name in ("elements", "degree", "element_count")}
+        modes = {name: values[:, None] if (values := getattr(self, name)).ndim == 1 else values for name in _ROWS}
+        return long_table({"mode": np.arange(len(self.whirl))[:, None]} | meshes | modes)
 
 
 @single_threaded

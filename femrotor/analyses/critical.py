@@ -38,6 +38,7 @@ class CriticalSpeedResult(ShapedModes):
     """The critical speeds, ascending, each with the mode that whirls there at `order` times the spin."""
 
     kind = "critical"
+    listed = ("speed_rad_s", "speed_rpm", "order", *MODE_FIELDS)
     speed_rad_s: np.ndarray = measured("rad/s")
     speed_rpm: np.ndarray = measured("rpm")
     order: np.ndarray = measured("1")
@@ -51,7 +52,7 @@ class CriticalSpeedResult(ShapedModes):
         return [critical_table(self, "", {}), method_words(self) + bound]
 
     def _content(self) -> dict[str, Any]:
-        rows = rows_of(self, ("speed_rad_s", "speed_rpm", "order", *MODE_FIELDS))
+        rows = rows_of(self, self.listed)
         return super()._content() | {"critical_speeds": rows}
 
 

@@ -3,18 +3,19 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from femrotor.analyses.fem_method import assembly_of
 from femrotor.assembly import Assembly, pencil_of
 from femrotor.assembly.entries import RESTRAINT
-from femrotor.assembly.numbering import HELD
+from femrotor.assembly.numbering import HELD, Numbering
 from femrotor.block import DEFLECTION, SHAFT, Block
 from femrotor.elements import PEDESTALS, blocks_of
 from femrotor.elements.planes import node_unknowns
 from femrotor.elements.shaft import interpolation, shaft_blocks
 from femrotor.errors import InputError
 from femrotor.mesh import Mesh, mesh_of
-from femrotor.model import Bearing, Rotor, Support
+from femrotor.model import Bearing, Point, Rotor, Support
 from femrotor.model.rotor import labelled
 from femrotor.plate import plates_of
 from femrotor.solvers.eigen import diverges
@@ -47,7 +48,7 @@ class Equilibrium:
 def equilibrium(rotor: Rotor, mesh: Mesh, speed: float) -> Equilibrium:
     """A journal bearing is taken as rigid. A table is read at `speed`."""
     rotor = replace(_with_rigid_journals(rotor), lumped_mass=False)
-    blocks = [(owner, _without_fluid_mass(owner, block)) for owner, block in blocks_of(rotor, mesh)]
+    blocks = [(owner, without_fluid_mass(owner, block)) for owner, block in blocks_of(rotor, mesh)]
     unheld = [(owner, block) for owner, block in blocks if not getattr(block, "held", False)]
     spinning = [(owner, block) for owner, block in unheld if owner != PEDESTALS]
     beams = [(SHAFT, block) for block in shaft_blocks(rotor, mesh)]
@@ -55,18 +56,19 @@ def equilibrium(rotor: Rotor, mesh: Mesh, speed: float) -> Equilibrium:
 
     applied, free = np.zeros((len(mesh.places), 4)), parts[0]
     for force, node in zip(rotor.forces, mesh.nodes_of(rotor.forces), strict=True):
-        applied[node, :2] += force.fx, force.fy
-    loads = _weight(rotor, free)
-    loads[_node_rows(free)] += applied
+        applied[node, :2] += (0, 0) if force.time else (force.fx, force.fy)
+    loads = weight(rotor, free)
+    loads[node_rows(free)] += applied
     space = Subspace(pencil_of(whole, real=True))
-    response = space.static_response(_moved(loads, free, whole))
+    total = len(space.vectors)
+    response = space.static_response(selection(free, whole.numbering, total).T @ loads)
 
     def unbalanced(assembly: Assembly) -> np.ndarray:
         """The forces that this part of the rotor needs from the rest."""
-        vector, size = _moved(response, whole, assembly), len(assembly.numbering)
+        vector, size = selection(assembly, whole.numbering, total) @ response, len(assembly.numbering)
         stiffness = (part @ vector for (name, _), part in assembly.parts.items() if name in (RESTRAINT, "stiffness"))
-        forces = sum(stiffness, -_weight(rotor, assembly))
-        return (forces[:size] + assembly.strain.T @ forces[size:])[_node_rows(assembly)]
+        forces = sum(stiffness, -weight(rotor, assembly))
+        return (forces[:size] + assembly.strain.T @ forces[size:])[node_rows(assembly)]
 
     return Equilibrium(
         mesh, whole, response, unbalanced(parts[1]) - applied, unbalanced(parts[2]), diverges(space.projection)
@@ -119,24 +121,37 @@ def _with_rigid_journals(rotor: Rotor) -> Rotor:
     return replace(rotor, bearings=bearings, supports=[*rotor.supports, *pins])
 
 
-def _without_fluid_mass(owner: str, block: Block) -> Block:
+def without_fluid_mass(owner: str, block: Block) -> Block:
     return replace(block, mass=None) if owner == PEDESTALS and block.stiffness is not None else block
 
 
-def _weight(rotor: Rotor, assembly: Assembly) -> np.ndarray:
-    """The inertia forces of a free fall, in which every part's own y unknowns drop with the shaft. A plate's do not."""
+def weight(rotor: Rotor, assembly: Assembly, down: str = "y") -> np.ndarray:
+    """The inertia forces of a free fall, in which every part's own unknowns drop with the shaft. A plate's do not."""
     unknowns, drop = assembly.numbering.unknowns(), np.zeros(len(assembly.numbering) + len(assembly.rigidity))
     bending = np.isin(unknowns.part, [SHAFT, *(label for label, _, _ in plates_of(rotor))])
-    drop[: len(unknowns)] = -GRAVITY * ((unknowns.direction == "y") & ((unknowns.name == DEFLECTION) | ~bending))
+    drop[: len(unknowns)] = -GRAVITY * ((unknowns.direction == down) & ((unknowns.name == DEFLECTION) | ~bending))
     return sum((part @ drop for (name, _), part in assembly.parts.items() if name == "mass"), 0 * drop)
 
 
-def _node_rows(assembly: Assembly) -> np.ndarray:
+def node_rows(assembly: Assembly) -> np.ndarray:
     numbering = assembly.numbering
     return numbering.rows(numbering.keys(SHAFT, node_unknowns(np.arange(len(numbering.nodes.places)))))
 
 
-def _moved(vector: np.ndarray, source: Assembly, target: Assembly) -> np.ndarray:
-    """The vector in another assembly of some of the same blocks. Their strains come in the same order."""
-    rows, size = target.numbering.rows_in(source.numbering), len(source.numbering)
-    return np.append(np.where(rows == HELD, 0, vector[rows]), vector[size : size + len(target.rigidity)])
+def selection(part: Assembly, numbering: Numbering, size: int) -> sparse.csr_array:
+    """From a vector (q, e) of this size to one of an assembly of some of the same blocks, whose strains come first."""
+    columns = np.append(part.numbering.rows_in(numbering), len(numbering) + np.arange(len(part.rigidity)))
+    rows = np.flatnonzero(columns != HELD)
+    return sparse.csr_array((np.ones(len(rows)), (rows, columns[rows])), (len(columns), size))
+
+
+def holders_of(rotor: Rotor, mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes on which bearings and supports act, from left to right, and the names of those parts."""
+    names: dict[int, list[str]] = {}
+    holders: list[Bearing | Support] = [*rotor.bearings, *rotor.supports]
+    for part in holders:
+        names.setdefault(mesh.node_at(part.position, part.shaft), []).append(part.name)
+        if isinstance(end := getattr(part, "to", None), Point):
+            names.setdefault(mesh.node_at(end.position, end.shaft), []).append(part.name)
+    nodes = sorted(names, key=lambda node: (mesh.layout.positions(mesh.places[node]).round(9), node))
+    return np.array(nodes, dtype=int), np.array([", ".join(filter(None, names[node])) for node in nodes], dtype=str)

@@ -35,11 +35,13 @@ def assembly_of(
 
 
 class FemMethod:
-    def __init__(self, rotor: Rotor, mesh: Mesh, motion: str, speed: float | None, parked: bool) -> None:
-        """With a `speed`, coefficients that vary are taken there. See `assemble_blocks` for `parked`."""
+    def __init__(
+        self, rotor: Rotor, mesh: Mesh, motion: str, speed: float | None, parked: bool, real: bool = False
+    ) -> None:
+        """With a `speed`, coefficients that vary are taken there. `parked` and `real` are as in the assembler."""
         self.rotor, self.mesh, self.motion = rotor, mesh, motion
         assembly = assembly_of(blocks_of(rotor, mesh, motion), mesh, motion, speed, parked)
-        self._numbering, pencil = assembly.numbering, pencil_of(assembly)
+        self.numbering, pencil = assembly.numbering, pencil_of(assembly, real)
         self.frame = "rotating" if assembly.rotating or (motion == "lateral" and first_not_round(rotor)) else "fixed"
         self.periodic = pencil.is_periodic
         del assembly  # on a fine mesh its matrices are worth freeing before the factorisation
@@ -101,7 +103,7 @@ class FemMethod:
     @cached_property
     def _sampler(self) -> tuple[Sampling, sparse.csr_array]:
         """The matrix from the pencil's unknowns to the samples of a shape."""
-        places, numbering = shape_places(self.rotor), self._numbering
+        places, numbering = shape_places(self.rotor), self.numbering
         own = numbering.own_points()
         pieces = [(4 * (len(places) + own.point) + own.direction, own.rows, np.ones(len(own.rows)))]
         lateral = self.motion == "lateral"

@@ -28,6 +28,7 @@ class FloquetResult(SolvedResult):
     """Multipliers over half a turn, seen from the rotor: one of each conjugate pair, slowest shape first."""
 
     kind = "floquet"
+    listed = _ROWS
     speed_rad_s: float = measured("rad/s")
     multiplier: np.ndarray = measured("1")
     modulus: np.ndarray = measured("1")

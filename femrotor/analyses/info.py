@@ -32,6 +32,7 @@ class InfoResult(Result):
     """All that spins, as one rigid body, whatever the beam theory. Without mass, the centre of gravity is NaN."""
 
     kind = "info"
+    listed = tuple(_LABELS)
     length_m: float = measured("m")
     mass_kg: float = measured("kg")
     shaft_mass_kg: float = measured("kg")
@@ -57,13 +58,9 @@ class InfoResult(Result):
 def info(rotor: Rotor) -> InfoResult:
     """The rotor's length, mass, centre of gravity and moments of inertia."""
     check_rotor(rotor)
-    layout, ends, rule = layout_of(rotor), section_ends(rotor), gauss(3)
-    places = ends[:-1, None] + np.diff(ends)[:, None] * rule.points
-    slices, spans = layout.slices(places, within=middles(ends)[:, None]), rule.spans(np.diff(ends))
-    shaft = np.stack([slices.line_mass, slices.polar_inertia, slices.polar_inertia / 2], axis=-1) * spans[..., None]
-    body_places, bodies = bodies_of(rotor)
-    mass, polar, diametral = np.vstack([shaft.reshape(-1, 3), bodies]).T
-    centres = layout.positions(np.append(places, body_places))
+    layout, ends = layout_of(rotor), section_ends(rotor)
+    places, (mass, polar, diametral) = _pieces(rotor)
+    centres, bodies = layout.positions(places), len(bodies_of(rotor)[0])
     centre = float(mass @ centres / mass.sum()) if mass.any() else np.nan
     left_out = [f"{label} is not in these figures" for label, _ in labelled(rotor, "custom_parts")]
     return announced(
@@ -73,9 +70,25 @@ def info(rotor: Rotor) -> InfoResult:
             warnings=(*doubts_about(rotor), *left_out),
             length_m=float(np.ptp(layout.positions(ends))),
             mass_kg=float(mass.sum()),
-            shaft_mass_kg=float(shaft[..., 0].sum()),
+            shaft_mass_kg=float(mass[: len(mass) - bodies].sum()),
             centre_of_gravity_m=centre,
             polar_inertia_kg_m2=float(polar.sum()),
             diametral_inertia_kg_m2=float(diametral.sum() + mass @ (centres - np.nan_to_num(centre)) ** 2),
         )
     )
+
+
+def mass_of(rotor: Rotor, shaft: int | None = None) -> float:
+    """Of all that spins, or of one shaft with what it carries."""
+    places, (masses, _, _) = _pieces(rotor)
+    return float(masses[(layout_of(rotor).shaft_at(places) == shaft) | (shaft is None)].sum())
+
+
+def _pieces(rotor: Rotor) -> tuple[np.ndarray, np.ndarray]:
+    """Places, and rows of mass, polar and diametral inertia: of Gauss's points in the shafts, then of the bodies."""
+    ends, rule = section_ends(rotor), gauss(3)
+    places = ends[:-1, None] + np.diff(ends)[:, None] * rule.points
+    slices, spans = layout_of(rotor).slices(places, within=middles(ends)[:, None]), rule.spans(np.diff(ends))
+    shaft = np.stack([slices.line_mass, slices.polar_inertia, slices.polar_inertia / 2], axis=-1) * spans[..., None]
+    body_places, bodies = bodies_of(rotor)
+    return np.append(places, body_places), np.vstack([shaft.reshape(-1, 3), bodies]).T

@@ -74,15 +74,18 @@ def method_on(request: Request, mesh: Mesh | None) -> Method:
         method = RodExactMethod(rotor, motion)
     else:
         method = AsymmetricExactMethod(rotor) if not mesh and first_not_round(rotor) else ExactMethod(rotor, mesh)
-    if method.frame == "fixed" or request.parked:
-        return method
-    check_frames(rotor)
-    if FemMethod(rotor, mesh_of(rotor, 1), motion, request.speed, parked=True).rigid_motions:
+    if method.frame == "rotating" and not request.parked:
+        check_rotating(request)
+    return method
+
+
+def check_rotating(request: Request) -> None:
+    check_frames(request.rotor)
+    if FemMethod(request.rotor, mesh_of(request.rotor, 1), request.motion, request.speed, parked=True).rigid_motions:
         raise InputError(
             "a rotor that is not round is solved in the rotating frame, where a free drift cannot be told from an "
             "instability; hold it in every direction, if only by soft bearings"
         )
-    return method
 
 
 def solve(

@@ -1,6 +1,6 @@
 """How does the rotor whirl at one speed?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ class ModalResult(ShapedModes):
     """The oscillating modes by rising |s|. Rigid-body motions and the real roots among the modes are kept apart."""
 
     kind = "modal"
+    listed = MODE_FIELDS
     speed_rad_s: float = measured("rad/s")
     rigid_body_motions: int = measured("1")
     real_roots: np.ndarray = measured("1/s")
@@ -90,6 +91,17 @@ def solved_modes(request: Request, speed: float, count: int) -> Solved[ModeSet]:
         frequency_of_mode(rotor, count + passed, request.motion),
         lambda on: on.lowest(speed, count),
         lambda found, finer: modal_change(found, speed, count, finer),
+    )
+
+
+def solved_at_rest(request: Request, count: int, speed: float) -> Solved[ModeSet]:
+    """For choosing a mesh: the modes without spin, but with the bearings as they are at this speed."""
+    return solve(
+        replace(request, speed=speed, parked=True),
+        count,
+        frequency_of_mode(request.rotor, count),
+        lambda on: on.lowest(0.0, count if on.mesh else 1),
+        lambda found, finer: modal_change(found, 0.0, count, finer),
     )
 
 

@@ -11,7 +11,7 @@ from femrotor.analyses.equilibrium import with_journal_loads
 from femrotor.block import MOTIONS
 from femrotor.errors import InputError, brief, one_of
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, mesh_of
-from femrotor.model import Rotor
+from femrotor.model import Force, Point, Rotor
 from femrotor.model.fields import checked, require
 from femrotor.units import NUMBER, SPEED
 
@@ -79,6 +79,12 @@ def request_for(
     degree = _degree_of(rotor, degree)
     rotor, warnings = with_journal_loads(rotor) if motion == "lateral" else (rotor, ())
     return Request(rotor, method, count, degree, error, motion, warnings=warnings)
+
+
+def with_nodes_at(request: Request, points: Iterable[Point]) -> Request:
+    """A force of nothing gives each point a node."""
+    marks = [Force(position=point.position, shaft=point.shaft) for point in points]
+    return replace(request, rotor=replace(request.rotor, forces=[*request.rotor.forces, *marks]))
 
 
 def checked_mesh(rotor: Rotor, elements: object, degree: object) -> Mesh:

@@ -24,6 +24,7 @@ def measured(unit: str) -> Any:
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     kind: ClassVar[str]
+    listed: ClassVar[tuple[str, ...]]  # the fields that make its main table
     rotor: Rotor
     settings: dict[str, Any]
     warnings: tuple[str, ...]
@@ -58,6 +59,10 @@ class Result:
     def _content(self) -> dict[str, Any]:
         raise NotImplementedError
 
+    def _table(self) -> dict[str, Any]:
+        """The columns of its CSV file."""
+        return {name: np.atleast_1d(getattr(self, name)) for name in self.listed}
+
 
 def heading_of(result: Result) -> str:
     title = result._title()
@@ -74,6 +79,11 @@ def announced(result: R) -> R:
     for text in result.warnings:
         warnings.warn(text, RotorWarning, stacklevel=4)
     return result
+
+
+def long_table(columns: dict[str, np.ndarray]) -> dict[str, Any]:
+    """Columns that broadcast to one shape, with a row for each of its entries."""
+    return dict(zip(columns, map(np.ravel, np.broadcast_arrays(*columns.values())), strict=True))
 
 
 def rows_of(result: Result, names: Iterable[str]) -> list[dict[str, Any]]:

@@ -1,6 +1,6 @@
 """At which speeds is the rotor unstable, and how fast does the motion grow there?"""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,11 @@ from femrotor.analyses.columns import SolvedResult, method_words, range_words
 from femrotor.analyses.disks import artefact_warnings
 from femrotor.analyses.exact_method import AsymmetricExactMethod
 from femrotor.analyses.fem_method import FemMethod
-from femrotor.analyses.meshing import Method, method_on, solve
-from femrotor.analyses.modal import modal_change
-from femrotor.analyses.modeset import ModeSet
+from femrotor.analyses.meshing import Method, method_on
+from femrotor.analyses.modal import solved_at_rest
 from femrotor.analyses.request import MOST_MODES, count_within, range_of, request_for
 from femrotor.analyses.result import announced, measured, rows_of
-from femrotor.analyses.waves import frequency_of_mode, modes_below
+from femrotor.analyses.waves import modes_below
 from femrotor.errors import InputError
 from femrotor.model import Rotor
 from femrotor.model.rotor import labelled
@@ -34,6 +33,7 @@ class StabilityResult(SolvedResult):
     """The unstable ranges, each with its fastest growth Re s, and the speed and frequency at which that occurs."""
 
     kind = "stability"
+    listed = _ROWS
     start_rad_s: np.ndarray = measured("rad/s")
     end_rad_s: np.ndarray = measured("rad/s")
     start_rpm: np.ndarray = measured("rpm")
@@ -102,15 +102,7 @@ def stability(
         raise InputError("Myklestad's method knows neither damping nor asymmetry; use the method fem or exact")
     (low, high), count = range_of(min_speed, max_speed), count_within("modes", modes, MOST_MODES[method])
     (low, warnings), size = running_range(request.rotor, low, high), max(count, modes_below(rotor, 2 * high))
-
-    def at_rest(on: Method) -> ModeSet:
-        return on.lowest(0.0, size if on.mesh else 1)
-
-    def change(found: ModeSet, finer: Method) -> float:
-        return modal_change(found, 0.0, size, finer)
-
-    parked = replace(request, speed=(low + high) / 2, parked=True)
-    solved = solve(parked, size, frequency_of_mode(rotor, size), at_rest, change)
+    solved = solved_at_rest(request, size, (low + high) / 2)
     on, periodic = method_on(request, solved.method.mesh), False
     if isinstance(on, FemMethod):
         radius = max(2 * high, 1.05 * abs(solved.outcome.first(count).values).max(initial=0))

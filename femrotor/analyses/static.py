@@ -7,12 +7,19 @@ import numpy as np
 
 from femrotor.analyses.bearings import table_warnings
 from femrotor.analyses.columns import SolvedResult, method_words
-from femrotor.analyses.equilibrium import DEFAULT_DEGREE, DEFAULT_ELEMENTS, GRAVITY, Equilibrium, equilibrium
+from femrotor.analyses.equilibrium import (
+    DEFAULT_DEGREE,
+    DEFAULT_ELEMENTS,
+    GRAVITY,
+    Equilibrium,
+    equilibrium,
+    holders_of,
+)
 from femrotor.analyses.modeset import shape_places
 from femrotor.analyses.request import checked_mesh, speed_of
 from femrotor.analyses.result import announced, measured, rows_of
 from femrotor.elements.quadrature import gauss
-from femrotor.model import Bearing, Point, Rotor, Support
+from femrotor.model import Rotor
 from femrotor.model.doubts import doubts_about
 from femrotor.model.rotor import layout_of, middles, nearest, recorded
 from femrotor.model.slices import half_sizes
@@ -31,6 +38,7 @@ class StaticResult(SolvedResult):
     """
 
     kind = "static"
+    listed = _ROWS
     position_m: np.ndarray = measured("m")
     shaft: np.ndarray = measured("1")
     name: np.ndarray = measured("")
@@ -92,13 +100,7 @@ def static(
     spin, mesh = speed_of("speed", speed), checked_mesh(rotor, elements, degree)
     found, layout = equilibrium(rotor, mesh, spin), layout_of(rotor)
 
-    names: dict[int, list[str]] = {}
-    holders: list[Bearing | Support] = [*rotor.bearings, *rotor.supports]
-    for part in holders:
-        names.setdefault(mesh.node_at(part.position, part.shaft), []).append(part.name)
-        if isinstance(end := getattr(part, "to", None), Point):
-            names.setdefault(mesh.node_at(end.position, end.shaft), []).append(part.name)
-    nodes = np.array(sorted(names, key=lambda node: (layout.positions(mesh.places[node]).round(9), node)), dtype=int)
+    nodes, names = holders_of(rotor, mesh)
     reactions, places = found.reactions[nodes], mesh.places[nodes]
     reactions[abs(reactions) < 1e-11 * abs(reactions).max(initial=0)] = 0
 
@@ -115,7 +117,7 @@ def static(
             frame="fixed",
             position_m=layout.positions(places),
             shaft=layout.shaft_at(places),
-            name=np.array([", ".join(filter(None, names[node])) for node in nodes.tolist()], dtype=str),
+            name=names,
             force_x_n=reactions[:, 0],
             force_y_n=reactions[:, 1],
             moment_x_n_m=reactions[:, 2],

@@ -7,6 +7,7 @@ import numpy as np
 from femrotor.analyses.columns import found_columns
 from femrotor.analyses.meshing import Method
 from femrotor.analyses.modeset import ModeSet
+from femrotor.progress import tracked
 from femrotor.solvers.eigen import oscillating
 from femrotor.solvers.tracking import LOST, Tracker
 
@@ -60,7 +61,7 @@ def swept(method: Method, speeds: np.ndarray, skipped: int, count: int, critical
     checkpoints = np.linspace(skipped, len(speeds) - 1, _CHECKPOINTS).round()
     step_of_crossing = np.maximum(np.searchsorted(speeds, crossing_speeds), max(skipped, 1))
 
-    for column, speed in enumerate(speeds[skipped:], skipped):
+    for column, speed in enumerate(tracked(speeds[skipped:], "speeds"), skipped):
         for crossing in np.flatnonzero(step_of_crossing == column):
             there, on = tracker.step(here, found, branches, crossing_speeds[crossing])
             taken = sweep.critical_branch[abs(crossing_values / crossing_values[crossing] - 1) < 1e-7]

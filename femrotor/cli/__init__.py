@@ -11,7 +11,7 @@ from pathlib import Path
 from femrotor.analyses.result import Result, as_text
 from femrotor.cli.arguments import parser
 from femrotor.errors import FemrotorError, InputError, RotorWarning
-from femrotor.io import RESULT_SUFFIXES, save
+from femrotor.io import save
 from femrotor.io.files import check_destination, write_whole
 from femrotor.plots import FIGURE_SUFFIXES, figure_bytes
 from femrotor.tables import printable
@@ -39,15 +39,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(options: Namespace) -> int:
-    output, figure, view = options.output, options.plot, options.view
-    for path, suffixes in ((output, RESULT_SUFFIXES), (figure, FIGURE_SUFFIXES)):
+    outputs, figure, view = options.output or [], options.plot, options.view
+    for path, suffixes in (*((output, options.suffixes) for output in outputs), (figure, FIGURE_SUFFIXES)):
         if path:
             check_destination(path, suffixes)
     if view and not figure:
         raise InputError("--view says how --plot draws; add --plot FILE.png")
     result: Result = options.command(options)
     try:
-        _store(result, output, figure, view)
+        _store(result, outputs, figure, view)
     finally:  # a file that cannot be written does not cost the user the numbers
         for warning in result.warnings:
             _tell("warning", warning)
@@ -65,8 +65,8 @@ def _validate(options: Namespace) -> int:
     return 0 if all(outcome.holds for outcome in outcomes) else 1
 
 
-def _store(result: Result, output: Path | None, figure: Path | None, view: str | None) -> None:
-    if output:
+def _store(result: Result, outputs: list[Path], figure: Path | None, view: str | None) -> None:
+    for output in outputs:
         save(result, output)
     if figure:
         write_whole(figure, figure_bytes(result, figure.suffix, view))

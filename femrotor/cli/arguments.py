@@ -1,10 +1,10 @@
-"""The commands and their options."""
+"""The commands."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from femrotor.analyses.campbell import campbell
 from femrotor.analyses.compare import compare
@@ -13,74 +13,23 @@ from femrotor.analyses.critical import critical_speeds
 from femrotor.analyses.floquet import floquet
 from femrotor.analyses.info import info
 from femrotor.analyses.modal import modal
-from femrotor.analyses.request import DEFAULT_TOLERANCE, METHODS
+from femrotor.analyses.receptance import frequency_response
+from femrotor.analyses.report import report
 from femrotor.analyses.result import Result
+from femrotor.analyses.screening import screening
+from femrotor.analyses.speed_map import critical_speed_map
 from femrotor.analyses.stability import stability
 from femrotor.analyses.static import static
-from femrotor.block import MOTIONS
-from femrotor.cli import values
+from femrotor.analyses.transient import transient
+from femrotor.analyses.unbalance import unbalance_response
+from femrotor.cli.options import CHANGES, OPTIONS
 from femrotor.errors import InputError, located
-from femrotor.io import load, load_result
-from femrotor.plots import VIEWS
+from femrotor.io import REPORT_SUFFIXES, RESULT_SUFFIXES, load, load_result
+from femrotor.plots import RESPONSE_VIEWS, SHAPE_VIEWS
 from femrotor.version import __version__
 
-# Each is passed to the analysis under its own name. One that is left out takes the analysis's default.
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "speed": {"type": values.speed, "help": "the spin, such as 3000rpm, 50Hz or 314rad/s (default 0)"},
-    "speeds": {
-        "type": values.speeds,
-        "required": True,
-        "help": "START:STOP:COUNT, such as 0:6000rpm:31, or a comma list",
-    },
-    "max_speed": {
-        "type": values.speed,
-        "required": True,
-        "metavar": "SPEED",
-        "help": "the top of the range, such as 9000rpm",
-    },
-    "min_speed": {"type": values.speed, "metavar": "SPEED", "help": "the bottom of the range (default 0)"},
-    "modes": {
-        "type": values.count,
-        "metavar": "N",
-        "help": "how many; forward and backward count separately (default 10)",
-    },
-    "order": {"type": values.numbers, "help": "whirl = order x spin; one order or a comma list (default 1)"},
-    "motion": {"choices": MOTIONS, "help": "which vibration (default lateral)"},
-    "shaft": {"metavar": "NAME", "help": "take the orders of this shaft's own spin"},
-    "method": {"choices": METHODS, "help": "how to solve (default fem)"},
-    "elements": {"type": values.count, "metavar": "N", "help": "no element is longer than the shaft's length / N"},
-    "measured": {
-        "type": values.frequencies,
-        "metavar": "FILE.csv",
-        "help": "frequencies from a test or another program",
-    },
-    "degree": {"type": values.count, "metavar": "P", "help": "of the elements, 3 to 16 (default 3 with --elements)"},
-    "tolerance": {
-        "type": values.number,
-        "metavar": "ERROR",
-        "help": f"without --elements, the relative frequency error to mesh for (default {DEFAULT_TOLERANCE:g})",
-    },
-}
-# Where a command's option differs from the usual one.
-_CHANGES: dict[tuple[str, str], dict[str, Any]] = {
-    ("converge", "elements"): {
-        "type": values.counts,
-        "metavar": "N,N,N",
-        "help": "the meshes (default four doublings)",
-    },
-    ("converge", "degree"): {"type": values.counts, "help": "one degree, or a comma list to refine by degree instead"},
-    ("converge", "method"): {"choices": ("fem", "myklestad")},
-    ("converge", "modes"): {"help": "how many; forward and backward count separately (default 6)"},
-    ("compare", "max_speed"): {"required": False, "help": "compare the critical speeds up to here, instead of modes"},
-    ("compare", "order"): {"type": values.number, "help": "of those critical speeds (default 1)"},
-    ("static", "speed"): {"help": "where to read the bearings' tables (default 0)"},
-    ("static", "elements"): {"help": "no element is longer than the length / N (default 40, of degree 6)"},
-    ("floquet", "speed"): {"required": True, "help": "the spin, such as 3000rpm, 50Hz or 314rad/s"},
-    ("floquet", "modes"): {"help": "how many (default 6)"},
-    ("stability", "method"): {"choices": ("fem", "exact")},
-    ("stability", "modes"): {"help": "watch at least this many of the lowest modes (default 10)"},
-}
 _MESH = ["elements", "degree", "tolerance"]
+_VIEWS = {"modal": SHAPE_VIEWS, "critical": SHAPE_VIEWS, "unbalance": RESPONSE_VIEWS}
 _HOW = ["method", *_MESH]
 _ANALYSES: dict[str, tuple[Callable[..., Result], str, list[str]]] = {
     "modal": (modal, "whirl frequencies, damping and mode shapes at one speed", ["speed", "modes", "motion", *_HOW]),
@@ -107,6 +56,36 @@ _ANALYSES: dict[str, tuple[Callable[..., Result], str, list[str]]] = {
         ["speed", "modes", "max_speed", "order", "measured", *_MESH],
     ),
     "static": (static, "the sag, reactions, shear, bending moment and stress", ["speed", *_MESH[:2]]),
+    "unbalance": (
+        unbalance_response,
+        "the steady response to unbalance, skew and bow, with its peaks",
+        ["speeds", "at", *_MESH],
+    ),
+    "frequency-response": (
+        frequency_response,
+        "the response to a harmonic force at one point",
+        ["frequencies", "force_at", "at", "speed", *_MESH],
+    ),
+    "map": (
+        critical_speed_map,
+        "the undamped critical speeds against support stiffness",
+        ["max_speed", "stiffnesses", "shaft", *_MESH],
+    ),
+    "screening": (
+        screening,
+        "the log decrement against added cross-coupling, and its threshold",
+        ["speed", "at", "max_stiffness", "modes", *_MESH],
+    ),
+    "transient": (
+        transient,
+        "the motion in time: sudden unbalance, given forces, run-up or coast-down",
+        ["duration", "speed", "end_speed", "sudden", "gravity", "at", "step", "max_frequency", *_MESH],
+    ),
+    "report": (
+        report,
+        "a verdict for an operating range; --output FILE.html writes the whole report",
+        ["max_speed", "min_speed", *_MESH],
+    ),
     "info": (info, "mass, centre of gravity, inertias and a sketch of the rotor", []),
 }
 
@@ -127,18 +106,19 @@ def parser() -> ArgumentParser:
         command = commands.add_parser(name, help=summary, description=f"Find {summary}.", allow_abbrev=False)
         command.add_argument("model", metavar="MODEL", help="the rotor's model file (TOML)")
         for option in options:
-            command.add_argument("--" + option.replace("_", "-"), **_OPTIONS[option] | _CHANGES.get((name, option), {}))
-        if "modes" in options or "max_speed" in options:
+            command.add_argument("--" + option.replace("_", "-"), **OPTIONS[option] | CHANGES.get((name, option), {}))
+        if name not in ("static", "info"):
             command.add_argument("--lumped-mass", action="store_true", help="put each element's mass at its ends")
-        command.add_argument("--output", type=Path, metavar="FILE.h5", help="store the result")
-        _add_presentation(command, views=name in ("modal", "critical"))
-        command.set_defaults(command=_runner(analysis, options))
+        _add_presentation(command, _VIEWS.get(name, ()))
+        command.set_defaults(
+            command=_runner(analysis, options), suffixes=REPORT_SUFFIXES if analysis is report else RESULT_SUFFIXES
+        )
 
-    summary = "print or draw a stored result"
+    summary = "print, draw or convert a stored result"
     show = commands.add_parser("show", help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
     show.add_argument("result", metavar="RESULT.h5", help="a file that --output wrote")
-    _add_presentation(show, views=True)
-    show.set_defaults(command=lambda options: load_result(options.result))
+    _add_presentation(show, (*SHAPE_VIEWS, *RESPONSE_VIEWS))
+    show.set_defaults(command=lambda options: load_result(options.result), suffixes=REPORT_SUFFIXES)
 
     summary = "rerun every benchmark against its reference"
     validate = commands.add_parser("validate", help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
@@ -147,11 +127,20 @@ def parser() -> ArgumentParser:
     return main
 
 
-def _add_presentation(command: ArgumentParser, views: bool) -> None:
+def _add_presentation(command: ArgumentParser, views: tuple[str, ...]) -> None:
+    command.add_argument(
+        "--output",
+        type=Path,
+        action="append",
+        metavar="FILE",
+        help="store the result (.h5), its table (.csv) or a report's page (.html); may be repeated",
+    )
     command.add_argument("--json", action="store_true", help="print one JSON document instead of tables")
     command.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the result (png, svg or pdf)")
     if views:
-        command.add_argument("--view", choices=VIEWS, help="mode shapes in plane (default), or in 3-D with orbits")
+        command.add_argument(
+            "--view", choices=list(dict.fromkeys(views)), help="what --plot draws (default: the first)"
+        )
 
 
 def _runner(analysis: Callable[..., Result], names: list[str]) -> Callable[[Namespace], Result]:

@@ -3,15 +3,17 @@
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from functools import wraps
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from femrotor.analyses.measurement import Measurement
+from femrotor.analyses.probes import Probe
 from femrotor.analyses.request import MOST_SPEEDS, count_within
 from femrotor.errors import InputError, brief
 from femrotor.io import load_frequencies
-from femrotor.units import SPEED, to_si
+from femrotor.model.fields import checked
+from femrotor.units import SPEED, STIFFNESS, TIME, to_si
 
 T = TypeVar("T")
 
@@ -75,9 +77,49 @@ def speed(text: str) -> float:
 
 @_option
 def speeds(text: str) -> list[float]:
+    return _series(text, speed, np.linspace, "0:6000rpm:31")
+
+
+@_option
+def stiffness(text: str) -> float:
+    return checked("a stiffness", _bare_or_text(text), STIFFNESS, "positive")
+
+
+@_option
+def stiffnesses(text: str) -> list[float]:
+    return _series(text, stiffness, np.geomspace, "1e6:1e10:33")
+
+
+@_option
+def time(text: str) -> float:
+    return to_si(_bare_or_text(text), TIME)
+
+
+@_option
+def probes(text: str) -> list[Probe]:
+    """Each is [SHAFT:]POSITION[@ANGLE]."""
+    found = []
+    for part in text.split(","):
+        shaft, _, rest = part.rpartition(":")
+        position, turned, angle = rest.partition("@")
+        if turned and isinstance(_bare_or_text(angle), float) and float(angle):
+            raise InputError(f"an angle needs its unit: write {angle}deg or {angle}rad")
+        direction = _bare_or_text(angle) if turned else None
+        found.append(Probe(position=_bare_or_text(position), angle=direction, shaft=shaft.strip() or None))
+    return found
+
+
+def _bare_or_text(text: str) -> Any:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _series(text: str, one: Callable[[str], float], spacing: Callable[..., np.ndarray], example: str) -> list[float]:
     if ":" not in text:
-        return [speed(part) for part in text.split(",")]
+        return [one(part) for part in text.split(",")]
     if text.count(":") != 2:
-        raise InputError(f"{brief(text)} is not START:STOP:COUNT, such as 0:6000rpm:31")
+        raise InputError(f"{brief(text)} is not START:STOP:COUNT, such as {example}")
     start, stop, steps = text.split(":")
-    return np.linspace(speed(start), speed(stop), count_within("COUNT", count(steps), MOST_SPEEDS, 2)).tolist()
+    return spacing(one(start), one(stop), count_within("COUNT", count(steps), MOST_SPEEDS, 2)).tolist()

@@ -3,7 +3,7 @@
 import io
 from dataclasses import Field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, get_origin
 
 import h5py
 import numpy as np
@@ -15,9 +15,15 @@ from femrotor.analyses.critical import CriticalSpeedResult
 from femrotor.analyses.floquet import FloquetResult
 from femrotor.analyses.info import InfoResult
 from femrotor.analyses.modal import ModalResult
+from femrotor.analyses.receptance import FrequencyResponseResult
+from femrotor.analyses.report import ReportResult
 from femrotor.analyses.result import Result, plain
+from femrotor.analyses.screening import ScreeningResult
+from femrotor.analyses.speed_map import CriticalSpeedMapResult
 from femrotor.analyses.stability import StabilityResult
 from femrotor.analyses.static import StaticResult
+from femrotor.analyses.transient import TransientResult
+from femrotor.analyses.unbalance import UnbalanceResult
 from femrotor.errors import InputError, brief, located
 from femrotor.io.files import reading
 from femrotor.io.model_file import model_text, parse_model
@@ -37,6 +43,12 @@ _KINDS = {
         FloquetResult,
         ConvergenceResult,
         ComparisonResult,
+        UnbalanceResult,
+        FrequencyResponseResult,
+        CriticalSpeedMapResult,
+        ScreeningResult,
+        TransientResult,
+        ReportResult,
     )
 }
 _MOST_COMPRESSION = 1000
@@ -46,8 +58,7 @@ def result_bytes(result: Result) -> bytes:
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", libver="v108") as file:  # the oldest layout with checksums on its own records
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, femrotor_version=__version__)
-        file["model"] = model_text(result.rotor)
-        _write(file, result)
+        _write(file, result, None)
     return buffer.getvalue()
 
 
@@ -63,9 +74,7 @@ def read_result(path: Path) -> Result:
             version = int(file.attrs["format_version"])
             if version != FORMAT_VERSION:
                 raise InputError(f"format version {version} is unknown to this femrotor, which reads {FORMAT_VERSION}")
-            with located("its model"):
-                rotor = parse_model(_value(file, "model"), stored=True)
-            result = _read(file, rotor)
+            result = _read(file, None)
         repr(result), result.to_dict()  # columns that do not fit together fail here, not in the user's hands
     except InputError:
         raise
@@ -78,14 +87,20 @@ def _own_fields(kind: Any) -> list[Field[Any]]:
     return [entry for entry in fields(kind) if entry.name not in ("rotor", "settings", "warnings")]
 
 
-def _write(group: h5py.Group, result: Result) -> None:
+def _write(group: h5py.Group, result: Result, outer: Rotor | None) -> None:
+    if result.rotor != outer:
+        group["model"] = model_text(result.rotor)
     group.attrs["analysis"] = result.kind
     group.create_group("settings", track_order=True).attrs.update(result.settings)
     _write_array(group, "warnings", np.array(result.warnings, dtype=str))
     for entry in _own_fields(result):
         value = getattr(result, entry.name)
         if isinstance(value, Result):
-            _write(group.create_group(entry.name), value)
+            _write(group.create_group(entry.name), value, result.rotor)
+        elif isinstance(value, tuple):
+            series = group.create_group(entry.name)
+            for number, each in enumerate(value):
+                _write(series.create_group(str(number)), each, result.rotor)
         elif value is not None:
             _write_array(group, entry.name, np.asarray(value)).attrs["units"] = entry.metadata["unit"]
 
@@ -96,7 +111,10 @@ def _write_array(group: h5py.Group, name: str, array: np.ndarray) -> h5py.Datase
     return group.create_dataset(name, data=array, fletcher32=bool(array.ndim and array.size))
 
 
-def _read(group: h5py.Group, rotor: Rotor) -> Result:
+def _read(group: h5py.Group, rotor: Rotor | None) -> Result:
+    if rotor is None or "model" in group:
+        with located("its model"):
+            rotor = parse_model(_value(group, "model"), stored=True)
     analysis = group.attrs["analysis"]
     if analysis not in _KINDS:
         raise InputError(f"the analysis {brief(analysis)} is unknown to this femrotor; a newer one may read it")
@@ -104,6 +122,8 @@ def _read(group: h5py.Group, rotor: Rotor) -> Result:
     for entry in _own_fields(_KINDS[analysis]):
         if entry.name not in group and type(None) in getattr(entry.type, "__args__", ()):
             values[entry.name] = None
+        elif get_origin(entry.type) is tuple:
+            values[entry.name] = tuple(_read(group[entry.name][str(k)], rotor) for k in range(len(group[entry.name])))
         elif "unit" not in entry.metadata:
             values[entry.name] = _read(group[entry.name], rotor)
         else:

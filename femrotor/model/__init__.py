@@ -4,7 +4,7 @@ from femrotor.model.bearing import Bearing, Pedestal, Support
 from femrotor.model.coupling import Coupling
 from femrotor.model.custom import CustomPart, PartRecord
 from femrotor.model.disk import Disk, Inertia
-from femrotor.model.loads import Force, Unbalance
+from femrotor.model.loads import Bow, Force, Unbalance
 from femrotor.model.material import Material
 from femrotor.model.rotor import Rotor
 from femrotor.model.section import Section, Sleeve
@@ -12,6 +12,7 @@ from femrotor.model.shaft import Point, Shaft
 
 __all__ = [
     "Bearing",
+    "Bow",
     "Coupling",
     "CustomPart",
     "Disk",

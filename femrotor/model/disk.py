@@ -41,6 +41,8 @@ class Disk:
     radii: tuple[float, ...] | None = quantities(LENGTH, "zero or positive")
     material: Material | None = None
     flexibility: str = "rigid"
+    skew: float = quantity(ANGLE, "zero or positive", 0.0)  # of its axis, which leans towards the angle skew_phase
+    skew_phase: float = quantity(ANGLE, default=0.0)
     shaft: str | None = None
     name: str = ""
 
@@ -60,6 +62,8 @@ class Disk:
             require("material", self.material, Material, "a Material")
             check_bore(self.outer_diameter, self.inner_diameter or 0.0)
             self._check_profile()
+        if self.skew > 0.1 or (self.skew and self.flexibility != "rigid"):
+            raise InputError("skew: must be below 0.1 rad, and the disk rigid")
         if self.flexibility != "rigid":
             self._check_flexible()
 

@@ -13,7 +13,7 @@ from femrotor.model.custom import CustomPart, check_custom_part, positions_of, r
 from femrotor.model.disk import Disk, inertia_difference
 from femrotor.model.fields import require, settle
 from femrotor.model.layout import SAME_PLACE, Layout
-from femrotor.model.loads import Force, Unbalance
+from femrotor.model.loads import Bow, Force, Unbalance
 from femrotor.model.section import THEORIES, Section, Sleeve
 from femrotor.model.shaft import Point, Shaft
 from femrotor.model.slices import slice_of
@@ -26,6 +26,7 @@ PLACED = {
     "couplings": Coupling,
     "forces": Force,
     "unbalances": Unbalance,
+    "bows": Bow,
     "custom_parts": object,
 }
 _GROUPS = {"shafts": Shaft, "pedestals": Pedestal, "sections": Section, **PLACED}
@@ -46,6 +47,7 @@ class Rotor:
     shafts: Sequence[Shaft] = ()
     forces: Sequence[Force] = ()
     unbalances: Sequence[Unbalance] = ()
+    bows: Sequence[Bow] = ()
     custom_parts: Sequence[CustomPart] = ()
     theory: str = "timoshenko"
     lumped_mass: bool = False
@@ -95,7 +97,7 @@ class Rotor:
 
     def _check_places(self) -> None:
         layout = self._layout
-        for label, section in labelled(self, "sections", "sleeves"):
+        for label, section in labelled(self, "sections", "sleeves", "bows"):
             if section.length <= 2 * SAME_PLACE * layout.length:
                 raise InputError(
                     f"{label}: length: {section.length:g} m is lost beside the shaft's {layout.length:g} m"
@@ -149,7 +151,7 @@ def places_of(rotor: Rotor, part: Any) -> list[float]:
     """Where a part needs nodes."""
     layout, shaft = rotor._layout, getattr(part, "shaft", None)
     places = [layout.place(position, shaft) for position in positions_of(part)]
-    if isinstance(part, Sleeve):
+    if isinstance(part, Sleeve | Bow):
         with located("its right end"):
             places.append(layout.place(part.position + part.length, shaft))
     if isinstance(part, Bearing | Coupling) and isinstance(part.to, Point):

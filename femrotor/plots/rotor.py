@@ -29,8 +29,9 @@ _MARKERS = {
     "custom part": ("D", "#009E73"),
     "force": ("v", "#0072B2"),
     "unbalance": ("o", "#CC3311"),
+    "middle of a bow": ("d", "#CC3311"),
 }
-_ABOVE = ("force", "unbalance")
+_ABOVE = ("force", "unbalance", "middle of a bow")
 Key = dict[str, Any]
 
 
@@ -127,7 +128,8 @@ def _draw_disks(axes: Axes, rotor: Rotor, outlines: list[tuple[np.ndarray, np.nd
 
 def _draw_marks(axes: Axes, rotor: Rotor, extent: float) -> Key:
     key = {}
-    loads = [(part.position, kind, part) for kind in _ABOVE for part in getattr(rotor, f"{kind}s")]
+    loads = [(part.position, kind, part) for kind in _ABOVE[:2] for part in getattr(rotor, f"{kind}s")]
+    loads += [(bow.position + bow.length / 2, _ABOVE[2], bow) for bow in rotor.bows]
     for position, kind, part in marks_of(rotor) + loads:
         if isinstance(getattr(part, "to", None), Point):
             continue

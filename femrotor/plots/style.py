@@ -29,6 +29,7 @@ WHIRL: dict[str, dict[str, Any]] = {
     "mixed": {"color": "#CC79A7", "linestyle": "-."},
     "planar": {"color": "#009E73", "linestyle": ":"},
 }
+_CURVE_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "0.2")
 AXIAL_LABEL = "axial position (m)"
 
 
@@ -58,6 +59,10 @@ def add_legend(figure: Figure, key: dict[str, Any], title: str | None = None) ->
     )
     for text, label in zip(legend.get_texts(), key, strict=True):
         text.set(text=label, parse_math=False)
+
+
+def curve_look(number: int) -> dict[str, Any]:
+    return {"color": _CURVE_COLOURS[number % 7], "linestyle": ("-", "--", "-.", ":")[number % 4], "linewidth": 1.3}
 
 
 def shaft_look(rotor: Rotor, number: int) -> tuple[str, str]:

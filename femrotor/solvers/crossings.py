@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from femrotor.errors import SolverError
+from femrotor.progress import tracked
 from femrotor.solvers.dense import Projection, real_if_possible, triangular_inverse
 from femrotor.solvers.eigen import GUARD, Candidates, Roots, converged, distinct_roots
 from femrotor.solvers.subspace import Subspace
@@ -113,7 +114,7 @@ def _zeros(functions: Callable[[float], np.ndarray], low: float, high: float, st
 
     octaves = 2.0 ** np.arange(np.floor(np.log2(low)) + 1, np.log2(high))  # the same steps whatever the range
     steps, zeros = list(pairwise([low, *np.union1d(octaves, stops).tolist(), high])), []
-    while steps:
+    for _ in tracked(iter(steps.__len__, 0), "critical speeds"):
         left, right = steps.pop()
         middle, length = np.sqrt(left * right), np.log(right / left)
         a, m, b = functions(left), functions(middle), functions(right)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femrotor.errors import SolverError
+from femrotor.progress import tracked
 
 _MOST_SOLVES = 40_000
 
@@ -48,7 +49,7 @@ class InstabilitySearch:
     def bands(self, grid: np.ndarray) -> list[Band]:
         """The unstable ranges between the first and the last of these ascending speeds."""
         steps = list(pairwise(grid.tolist()))
-        while steps:
+        for _ in tracked(iter(steps.__len__, 0), "stability"):
             left, right = steps.pop()
             if self._unstable(left) != self._unstable(right):
                 steps += self._sides_of_edge(left, right)

@@ -158,6 +158,11 @@ class Subspace:
         outside = self._norms(_as_real(corrections)).reshape(len(s), -1)
         return np.sqrt((abs(inside) ** 2 / diagonal).sum(axis=0) / energy), np.linalg.norm(outside, axis=1), corrections
 
+    def corrections(self, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What the response to each column of complex loads has outside the basis, and its size in energy."""
+        outside = self._respond(_as_real(loads))[0]
+        return outside.view(complex), np.linalg.norm(self._norms(outside).reshape(-1, 2), axis=1)
+
     def extend(self, directions: np.ndarray, floor: float) -> np.ndarray:
         """Add the main directions, larger than the floor, among columns that lie outside the basis. Returns them."""
         return self._append(self._dominant(_as_real(directions), floor, _MOST_VECTORS)[0])

@@ -11,10 +11,13 @@ import numpy as np
 from femrotor.analyses.converge import converge
 from femrotor.analyses.critical import critical_speeds
 from femrotor.analyses.modal import modal
+from femrotor.analyses.screening import screening
 from femrotor.analyses.stability import stability
 from femrotor.analyses.static import static
+from femrotor.analyses.unbalance import unbalance_response
 from femrotor.errors import FemrotorError
 from femrotor.io.model_file import rotor_from
+from femrotor.progress import tracked
 
 _ANALYSES: dict[str, Callable[..., Any]] = {
     "modal": modal,
@@ -22,6 +25,8 @@ _ANALYSES: dict[str, Callable[..., Any]] = {
     "converge": converge,
     "stability": stability,
     "static": static,
+    "unbalance": unbalance_response,
+    "screening": screening,
 }
 
 
@@ -47,7 +52,9 @@ class Outcome:
 
 
 def run_benchmarks() -> Iterator[Outcome]:
-    for path in sorted(files(__package__).joinpath("cases").iterdir(), key=lambda path: path.name):
+    for path in tracked(
+        sorted(files(__package__).joinpath("cases").iterdir(), key=lambda path: path.name), "benchmarks"
+    ):
         yield from run_benchmark(tomllib.loads(path.read_text(encoding="utf-8")))
 
 
@@ -61,7 +68,7 @@ def run_benchmark(benchmark: dict[str, Any]) -> Iterator[Outcome]:
         try:
             if run not in results:
                 results[run] = _ANALYSES[analysis](rotor, **options)
-            found = getattr(results[run], check["field"])
+            found: Any = np.atleast_1d(getattr(results[run], check["field"]))
             found = (found[results[run].whirl == check["whirl"]] if "whirl" in check else found).tolist()
         except FemrotorError as error:
             found, failure = [], str(error)

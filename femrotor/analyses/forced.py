@@ -1,0 +1,119 @@
+"""A rotor on one mesh, ready to be driven: x and y kept apart, with readings at any place and at its bearings."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from femrotor.analyses.disks import resolution_warnings
+from femrotor.analyses.equilibrium import holders_of, node_rows, selection
+from femrotor.analyses.fem_method import FemMethod, assembly_of
+from femrotor.analyses.meshing import Solved, check_rotating
+from femrotor.analyses.modal import solved_at_rest
+from femrotor.analyses.request import Request, checked_mesh
+from femrotor.analyses.waves import modes_below
+from femrotor.assembly import Assembly, pencil_of
+from femrotor.assembly.numbering import HELD
+from femrotor.block import SHAFT, Block
+from femrotor.elements import blocks_of
+from femrotor.elements.planes import node_unknowns
+from femrotor.elements.shaft import interpolation
+from femrotor.mesh import Mesh
+from femrotor.solvers.harmonic import HarmonicSolver, Points
+from femrotor.solvers.pencil import Term
+from femrotor.units import RPM
+
+
+class Forced(FemMethod):
+    def __init__(self, request: Request, mesh: Mesh) -> None:
+        super().__init__(request.rotor, mesh, "lateral", request.speed, request.parked, real=True)
+        self.turning = int(self.space.pencil.rotating)  # the frame's spin over the speed
+        self._parked = request.parked
+        if self.turning:
+            check_rotating(request)
+        self.frame, self.solver = "fixed", HarmonicSolver(self.space)  # a response is always given in the fixed frame
+        self.holders, self.holder_names = holders_of(self.rotor, mesh)
+
+    def reader(self, places: np.ndarray) -> sparse.csr_array:
+        """From a vector (q, e) to x and y at each place. Its transpose applies forces there."""
+        pieces = []
+        for which, unknowns, weights in interpolation(self.mesh, places):
+            place, direction, unknown = np.nonzero(weights[:, :2])
+            under = self.numbering.rows(self.numbering.keys(SHAFT, unknowns))[place, unknown]
+            pieces.append((2 * which[place] + direction, under, weights[place, direction, unknown]))
+        rows, columns, values = map(np.concatenate, zip(*pieces, strict=True))
+        kept = columns != HELD
+        return sparse.csr_array((values[kept], (rows[kept], columns[kept])), (2 * len(places), len(self.space.vectors)))
+
+    def selection(self, part: Assembly) -> sparse.csr_array:
+        return selection(part, self.numbering, len(self.space.vectors))
+
+    @cached_property
+    def shafts(self) -> Assembly:
+        """The shafts and their rigid bodies alone, free of all that holds them."""
+        blocks = [
+            (owner, block) for owner, block in blocks_of(self.rotor, self.mesh) if owner == SHAFT and not block.held
+        ]
+        frame = [(SHAFT, Block(node_unknowns(0), rotating=True))] * self.turning  # even if only a custom part turns
+        return assembly_of(blocks + frame, self.mesh, "lateral", None, self._parked)
+
+    @cached_property
+    def at_holders(self) -> sparse.csr_array:
+        """From loads on `shafts` to the force in x and y that they put on each node that is held."""
+        shafts = self.shafts
+        on_unknowns = sparse.hstack([sparse.eye_array(len(shafts.numbering)), shafts.strain.T], format="csr")
+        return on_unknowns[node_rows(shafts)[self.holders, :2].ravel()]
+
+    def needed_forces(self, points: Points, y: np.ndarray) -> np.ndarray:
+        """(points, harmonics, 2 x holders) the forces that the shafts need at those nodes to move so."""
+        harmonics = np.arange(y.shape[1]) - y.shape[1] // 2
+        s, total = 1j * (points.frequencies[:, None] + 2 * harmonics * points.speeds[:, None]), np.zeros(())
+        for term, rows in self._holder_terms:
+            total = total + term.factor(s, points.speeds[:, None])[..., None] * (y @ (rows @ self.space.vectors).T)
+        return total
+
+    @cached_property
+    def _holder_terms(self) -> list[tuple[Term, sparse.csr_array]]:
+        chosen = self.selection(self.shafts)
+        return [(term, self.at_holders @ term.matrix @ chosen) for term in pencil_of(self.shafts, real=True).terms]
+
+    def fixed_part(self, readings: np.ndarray, ratio: float, order: float) -> np.ndarray:
+        """The x, y amplitudes at one order of the speed, as (points, pairs, 2).
+
+        `readings` are (points, harmonics, 2 x pairs) in the pencil's frame, under a load that turns at `ratio`.
+        """
+        x, y = readings[..., ::2], readings[..., 1::2]
+        steps = 2 * self.turning * (np.arange(x.shape[1]) - x.shape[1] // 2)
+        circles = np.hstack([x + 1j * y, (x - 1j * y).conj()]) / 2
+        orders = np.append(ratio + steps, 2 * self.turning - ratio - steps)
+        forward, backward = (circles[:, abs(orders - n) < 1e-12].sum(axis=1) for n in (order, -order))
+        return np.stack([forward + backward.conj(), -1j * (forward - backward.conj())], axis=-1)
+
+    def cautions(self, low: float, high: float, frequency: float) -> list[str]:
+        """For a response between these speeds, up to this frequency."""
+        found = resolution_warnings(self.rotor, frequency, high)
+        if self.turning:
+            return [*found, "a rotor that is not round can be unstable near its resonances; stability will tell"]
+        if self.diverges():
+            return [*found, "the rotor is statically unstable, so it never settles on a steady response"]
+        radius = 3 * max(frequency, self.space.projection.shift)
+        for speed in np.unique(np.linspace(low, high, 9)):
+            if self.may_grow(speed, radius):
+                words = (
+                    f"the rotor seems unstable at {speed / RPM:.5g} rpm, and then never settles on a steady response"
+                )
+                return [*found, f"{words}; stability will tell"]
+        return found
+
+
+def forced_for(request: Request, frequency: float, speed: float) -> tuple[Forced, Solved[Any]]:
+    """On a mesh that is given, or that holds the modes up to this frequency to the tolerance."""
+    if request.elements:
+        forced = Forced(request, checked_mesh(request.rotor, request.elements, request.degree))
+        return forced, Solved(request, forced, None, request.elements)
+    solved = solved_at_rest(request, modes_below(request.rotor, frequency), speed)
+    assert solved.method.mesh
+    forced = Forced(request, solved.method.mesh)
+    return forced, replace(solved, request=request, method=forced)

@@ -1,0 +1,71 @@
+"""Where a response is read."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from femrotor.analyses.request import list_of
+from femrotor.errors import located
+from femrotor.model import Point, Rotor
+from femrotor.model.fields import quantity
+from femrotor.model.rotor import layout_of
+from femrotor.tables import printable
+from femrotor.units import ANGLE
+
+MOST_PROBES = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Probe(Point):
+    """A point of a shaft. With an `angle` from x towards y, it reads the motion along that direction."""
+
+    angle: float | None = quantity(ANGLE, default=None)
+
+
+def probes_of(rotor: Rotor, at: object, name: str = "at", more: tuple[Point, ...] = ()) -> list[Probe]:
+    """From positions, points or probes. By default: wherever the rotor is driven, and at its bearings."""
+    layout = layout_of(rotor)
+    if at is None:
+        parts = [*more, *rotor.unbalances, *(d for d in rotor.disks if d.skew), *(f for f in rotor.forces if f.time)]
+        places = [layout.place_of(part) for part in parts] + [layout.place_of(b) + b.length / 2 for b in rotor.bows]
+        places = places or [(layout.starts[0] + layout.stops[0]) / 2]
+        places += [layout.place_of(bearing) for bearing in rotor.bearings if not bearing.seal]
+        return [probe_at(rotor, place) for place in dict.fromkeys(places)][:MOST_PROBES]
+    entries = list_of(name, at, MOST_PROBES)
+    with located(name):
+        probes = [
+            Probe(position=entry.position, shaft=entry.shaft, angle=getattr(entry, "angle", None))
+            if isinstance(entry, Point)
+            else Probe(position=entry)
+            for entry in entries
+        ]
+        probe_places(rotor, probes)
+    return probes
+
+
+def probe_at(rotor: Rotor, place: float) -> Probe:
+    layout = layout_of(rotor)
+    return Probe(position=round(layout.positions(place), 12), shaft=layout.shafts[layout.shaft_at(place)].name or None)
+
+
+def probe_places(rotor: Rotor, probes: list[Probe]) -> np.ndarray:
+    return np.array([layout_of(rotor).place_of(probe) for probe in probes])
+
+
+def probe_columns(rotor: Rotor, probes: list[Probe]) -> dict[str, np.ndarray]:
+    return {
+        "position_m": np.array([probe.position for probe in probes]),
+        "shaft": np.array([layout_of(rotor).number_of(probe.shaft) for probe in probes]),
+        "angle_rad": np.array([np.nan if probe.angle is None else probe.angle for probe in probes]),
+    }
+
+
+def along(angles: np.ndarray, motions: np.ndarray) -> np.ndarray:
+    """The component of x, y on the last axis. Without an angle it is x."""
+    angles = np.nan_to_num(angles)
+    return motions[..., 0] * np.cos(angles) + motions[..., 1] * np.sin(angles)
+
+
+def point_words(rotor: Rotor, position: float, shaft: int, angle: float = np.nan) -> str:
+    name = f"{printable(rotor.shafts[shaft].name)[:20]}, " if len(rotor.shafts) > 1 else ""
+    return f"{name}{position:.4g} m" + ("" if np.isnan(angle) else f", {np.degrees(angle):.4g} deg")

@@ -1,0 +1,210 @@
+"""Is the machine fit to run between two speeds? All the analyses that bear on it, and a verdict."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from femrotor.analyses import rules, verdict
+from femrotor.analyses.bearings import check_film
+from femrotor.analyses.campbell import CampbellResult, campbell
+from femrotor.analyses.columns import ShapedModes
+from femrotor.analyses.excitations import driving_ratios
+from femrotor.analyses.info import InfoResult, info, mass_of
+from femrotor.analyses.modal import ModalResult, modal
+from femrotor.analyses.orbits import major
+from femrotor.analyses.probes import probe_at
+from femrotor.analyses.request import MOST_MODES, request_for, speed_of
+from femrotor.analyses.result import Result, announced, measured, rows_of
+from femrotor.analyses.screening import ScreeningResult, screening
+from femrotor.analyses.speed_map import CriticalSpeedMapResult, critical_speed_map
+from femrotor.analyses.stability import StabilityResult, stability
+from femrotor.analyses.static import StaticResult, static
+from femrotor.analyses.unbalance import UnbalanceResult, unbalance_response
+from femrotor.errors import FemrotorError, InputError, RotorWarning
+from femrotor.model import Rotor, Unbalance
+from femrotor.model.rotor import first_not_round, layout_of, recorded
+from femrotor.progress import tracked
+from femrotor.solvers.threads import single_threaded
+from femrotor.tables import Table, printable
+from femrotor.units import RPM
+
+REACH = 1.5  # of the top speed: past the widest margin, with room for a half-power point
+_DRIVEN = 0.7  # an unbalance serves a mode that has this share of its largest orbit there
+_ROWS = ("check", "found", "rule", "outcome")
+_VERDICTS = {
+    verdict.HOLDS: "Every check holds",
+    verdict.FAILS: "At least one check fails",
+    "incomplete": "No check fails, but not all could be made",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ReportResult(Result):
+    """The checks, and the results behind them. One that the rotor does not allow is None, and is named in `omitted`."""
+
+    kind = "report"
+    listed = _ROWS
+    verdict: str = measured("")  # "holds", "fails" or "incomplete"
+    check: np.ndarray = measured("")
+    found: np.ndarray = measured("")
+    rule: np.ndarray = measured("")
+    outcome: np.ndarray = measured("")
+    omitted: np.ndarray = measured("")
+    info: InfoResult
+    static: StaticResult | None
+    modal: ModalResult | None
+    campbell: CampbellResult | None
+    map: CriticalSpeedMapResult | None
+    unbalance: tuple[UnbalanceResult, ...]
+    stability: StabilityResult | None
+    screening: ScreeningResult | None
+
+    def _title(self) -> str:
+        low, high = (self.settings[f"{end}_speed_rad_s"] / RPM for end in ("min", "max"))
+        return f"lateral report for {f'{low:.6g} to ' * (low < high)}{high:.6g} rpm"
+
+    def _body(self) -> list[Table | str]:
+        rows = zip(self.check, self.outcome, self.found, self.rule, strict=True)
+        lines = [f"{printable(a)}: {b}\n    {printable(c)}\n    rule: {d}" for a, b, c, d in rows]
+        return ["\n".join(lines), *(printable(text) for text in self.omitted.tolist()), f"{verdict_words(self)}."]
+
+    def _content(self) -> dict[str, Any]:
+        names = ("info", "static", "modal", "campbell", "map", "stability", "screening")
+        parts = {name: part.to_dict() if (part := getattr(self, name)) else None for name in names}
+        head = {"verdict": self.verdict, "checks": rows_of(self, _ROWS), "omitted": self.omitted}
+        return head | parts | {"unbalance": [case.to_dict() for case in self.unbalance]}
+
+
+def verdict_words(result: ReportResult) -> str:
+    return _VERDICTS[result.verdict]
+
+
+@single_threaded
+def report(
+    rotor: Rotor,
+    max_speed: float | str,
+    *,
+    min_speed: float | str | None = None,
+    elements: int | None = None,
+    degree: int | None = None,
+    tolerance: float | None = None,
+) -> ReportResult:
+    """The lateral design checks for running from `min_speed` to `max_speed`; by default, at that alone.
+
+    Saved under a name that ends in .html, it is one page with every figure.
+    """
+    request, high = request_for(rotor, "fem", elements, degree, tolerance), speed_of("max_speed", max_speed)
+    low = high if min_speed is None else speed_of("min_speed", min_speed)
+    if not 0 < low <= high:
+        raise InputError("the operating range needs a min_speed above 0, and a max_speed that is not below it")
+    check_film(request.rotor, low)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RotorWarning)
+        study = _Study(request.rotor, low, high, {"elements": elements, "degree": degree, "tolerance": tolerance})
+    checks, parts = study.checks(), [part for part in (*study.parts.values(), *study.responses) if part]
+    columns: dict[str, Any] = dict(zip(_ROWS, map(np.array, zip(*checks, strict=True)), strict=True))
+    return announced(
+        ReportResult(
+            rotor=recorded(request.rotor),
+            settings={"min_speed_rad_s": low, "max_speed_rad_s": high},
+            warnings=tuple(dict.fromkeys([*request.warnings, *(text for part in parts for text in part.warnings)])),
+            verdict=verdict.overall(checks),
+            omitted=np.array([f"{name} is left out: {why}" for name, why in study.refusals.items()], dtype=str),
+            unbalance=tuple(study.responses),
+            **columns,
+            **study.parts,
+        )
+    )
+
+
+class _Study:
+    def __init__(self, rotor: Rotor, low: float, high: float, mesh: dict[str, Any]) -> None:
+        self.rotor, self.low, self.high, self._mesh = rotor, low, high, mesh
+        self.top_frequency = REACH * high * max(abs(layout_of(rotor).ratios))
+        self.refusals: dict[str, str] = {}
+        orders = sorted({*abs(layout_of(rotor).ratios).tolist()} - {0.0}) or [1.0]
+        jobs: dict[str, tuple[str, Callable[[], Result]]] = {
+            "info": ("The model", partial(info, rotor)),
+            "static": ("The static analysis", partial(static, rotor, high)),
+            "modal": ("The modal analysis", self._modes),
+            "campbell": (
+                "The Campbell diagram",
+                lambda: campbell(rotor, np.linspace(0, REACH * high, 31), modes=self._count(), order=orders, **mesh),
+            ),
+            "map": ("The critical speed map", partial(critical_speed_map, rotor, 3 * high, **mesh)),
+            "stability": (
+                "The search for unstable speeds",
+                partial(stability, rotor, high, min_speed=min(low, high * (1 - 1e-6)), **mesh),
+            ),
+            "screening": ("The stability screening", lambda: screening(rotor, high, modes=self._count(), **mesh)),
+        }
+        self.parts: dict[str, Any] = {}
+        for key, (name, job) in tracked(jobs.items(), "analyses"):
+            self.parts[key] = self._tried(name, job)
+        self.responses = self._tried("The unbalance response", self._responses) or []
+
+    def checks(self) -> list[verdict.Check]:
+        def missing(name: str, why: str = "its analysis is left out") -> verdict.Check:
+            return verdict.Check(name, why, "", verdict.OPEN)
+
+        modes, ranges = self.parts["modal"], self.parts["stability"]
+        found = list(verdict.margin_checks(self.responses, self.low, self.high)) or [missing("Separation margins")]
+        if first_not_round(self.rotor):
+            found.append(missing("Log decrement", "a rotor that is not round has none in the fixed frame"))
+        else:
+            has_modes = modes and len(modes.whirl)
+            found.append(verdict.damping_check(modes, self.top_frequency) if has_modes else missing("Log decrement"))
+        return [*found, verdict.stability_check(ranges) if ranges else missing("Stability in the operating range")]
+
+    def _tried(self, name: str, job: Callable[[], Any]) -> Any:
+        try:
+            return job()
+        except FemrotorError as error:
+            self.refusals[name] = str(error)
+            return None
+
+    def _count(self) -> int:
+        return self.parts["modal"].settings["modes"] if self.parts["modal"] else 6
+
+    def _modes(self) -> ModalResult:
+        """At the top speed, up to past the top frequency."""
+        for count in range(6, MOST_MODES["fem"], 2):
+            found = modal(self.rotor, self.high, modes=count, **self._mesh)
+            if len(found.whirl) < count or found.natural_frequency_rad_s[-1] > 1.05 * self.top_frequency:
+                return found
+        raise InputError("too many modes lie within the range")
+
+    def _responses(self) -> list[UnbalanceResult]:
+        """The model's own loads, and then the residual unbalance at the antinode of each mode that could resonate."""
+        rotor, layout = self.rotor, layout_of(self.rotor)
+        true = replace(rotor, unbalances=[], bows=[], disks=[replace(disk, skew=0) for disk in rotor.disks])
+        cases = [rotor] * bool(driving_ratios(rotor))
+        for place in self._antinodes():
+            shaft, at = layout.shaft_at(place), probe_at(rotor, place)
+            amount = rules.residual_unbalance(mass_of(rotor, shaft), self.high * abs(layout.ratios[shaft]))
+            unbalance = Unbalance(position=at.position, shaft=at.shaft, amount=amount, name="residual")
+            cases.append(replace(true, unbalances=[unbalance]))
+        speeds = np.linspace(0, REACH * self.high, 16)
+        return [unbalance_response(case, speeds, **self._mesh) for case in tracked(cases, "unbalance cases")]
+
+    def _antinodes(self) -> list[float]:
+        layout, diagram = layout_of(self.rotor), self.parts["campbell"]
+        modes: ShapedModes = diagram and diagram.critical_speeds
+        if not (modes and len(modes.whirl)):
+            modes = modal(
+                self.rotor, 0 if first_not_round(self.rotor) else self.high, modes=self._count(), **self._mesh
+            )
+        found: list[float] = []
+        for shaft in np.flatnonzero(layout.ratios):
+            own = modes.shaft == shaft
+            sizes, places = major(modes.deflection[:, own]), modes.position_m[own] + layout.offsets[shaft]
+            chosen: list[int] = []
+            for size in sizes[np.argsort(modes.damping_ratio, kind="stable")]:
+                if not (size[chosen] >= _DRIVEN * size.max()).any():
+                    chosen.append(int(size.argmax()))
+            found += sorted(places[chosen or [own.sum() // 2]].tolist())
+        return found

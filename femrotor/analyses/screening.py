@@ -1,0 +1,171 @@
+"""How much cross-coupled stiffness can the rotor take at one place before it becomes unstable?"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from femrotor.analyses.columns import SolvedResult, method_words, root_columns, root_warnings, speed_words
+from femrotor.analyses.info import mass_of
+from femrotor.analyses.meshing import method_on
+from femrotor.analyses.modal import solved_modes
+from femrotor.analyses.modeset import ModeSet
+from femrotor.analyses.orbits import major
+from femrotor.analyses.probes import Probe, point_words, probe_at, probes_of
+from femrotor.analyses.request import MOST_MODES, count_within, request_for, speed_of, with_nodes_at
+from femrotor.analyses.result import announced, measured, rows_of
+from femrotor.errors import InputError
+from femrotor.model import Bearing, Rotor
+from femrotor.model.fields import checked
+from femrotor.model.rotor import first_not_round, layout_of
+from femrotor.progress import tracked
+from femrotor.solvers.threads import single_threaded
+from femrotor.tables import Table, figures, fixed, spread
+from femrotor.units import STIFFNESS
+
+_POINTS, _GROWTH = 26, 1e-10
+_ROWS = ("stiffness_n_per_m", "log_decrement", "frequency_rad_s", "frequency_hz", "whirl")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ScreeningResult(SolvedResult):
+    """For each added stiffness, the least stable of the modes watched. The threshold is infinite if none was found."""
+
+    kind = "screening"
+    listed = _ROWS
+    stiffness_n_per_m: np.ndarray = measured("N/m")
+    log_decrement: np.ndarray = measured("1")
+    frequency_rad_s: np.ndarray = measured("rad/s")
+    frequency_hz: np.ndarray = measured("Hz")
+    whirl: np.ndarray = measured("")
+    all_log_decrements: np.ndarray = measured("1")  # (stiffnesses, modes), by rising |s|
+    threshold_n_per_m: float = measured("N/m")
+    threshold_frequency_rad_s: float = measured("rad/s")
+
+    def _title(self) -> str:
+        where = point_words(self.rotor, self.settings["position_m"], self.settings["shaft"])
+        return f"cross-coupling at {where}, at {speed_words(self.settings['speed_rad_s'])}"
+
+    def _body(self) -> list[Table | str]:
+        shown = spread(len(self.whirl), 6)
+        cells = {
+            "added stiffness (N/m)": figures(self.stiffness_n_per_m[shown], ".4e"),
+            "log decrement": figures(self.log_decrement[shown].round(9), ".4g"),
+            "frequency (Hz)": fixed(self.frequency_hz[shown], 6),
+            "whirl": self.whirl[shown].tolist(),
+        }
+        title = f"The least stable of the lowest {self.settings['modes']} modes"
+        return [Table(title, cells), f"{threshold_words(self)}\n{method_words(self)}"]
+
+    def _content(self) -> dict[str, Any]:
+        threshold = {name: getattr(self, name) for name in ("threshold_n_per_m", "threshold_frequency_rad_s")}
+        return super()._content() | threshold | {"screening": rows_of(self, _ROWS)}
+
+
+def threshold_words(result: ScreeningResult) -> str:
+    if np.isinf(result.threshold_n_per_m):
+        return f"No mode becomes unstable up to {result.stiffness_n_per_m[-1]:.4g} N/m."
+    mode = f"a mode of {result.threshold_frequency_rad_s / (2 * np.pi):.5g} Hz"
+    if not result.threshold_n_per_m:
+        return f"The threshold is 0: {mode} has no damping to lose."
+    return f"The threshold is {result.threshold_n_per_m:.5g} N/m, where {mode} loses its damping."
+
+
+@single_threaded
+def screening(
+    rotor: Rotor,
+    speed: float | str,
+    *,
+    at: Any = None,
+    max_stiffness: float | str | None = None,
+    modes: int = 10,
+    elements: int | None = None,
+    degree: int | None = None,
+    tolerance: float | None = None,
+) -> ScreeningResult:
+    """The least log decrement as  kxy = Q, kyx = -Q  is added to the ground `at` a point, and where it is zero.
+
+    Q drives whirl in the sense of that shaft's spin. By default it acts where the lowest lightly damped forward mode
+    is largest.
+    """
+    request, spin = request_for(rotor, "fem", elements, degree, tolerance), speed_of("speed", speed)
+    count = count_within("modes", modes, MOST_MODES["fem"])
+    top = None if max_stiffness is None else checked("max_stiffness", max_stiffness, STIFFNESS, "positive")
+    if label := first_not_round(rotor):
+        raise InputError(f"{label} is not round, so the modes have no log decrement in the fixed frame; use stability")
+    place, *others = (
+        [_antinode(rotor, solved_modes(request, spin, count).outcome)] if at is None else probes_of(rotor, at)
+    )
+    if others:
+        raise InputError("at: give one point")
+    solved, shaft = solved_modes(with_nodes_at(request, [place]), spin, count), layout_of(rotor).number_of(place.shaft)
+    _check_some(solved.outcome)
+    sense = np.sign(layout_of(rotor).ratios[shaft]) or 1
+
+    @cache
+    def roots(added: float) -> ModeSet:
+        swirl = Bearing(position=place.position, shaft=place.shaft, kxy=sense * added, kyx=-sense * added)
+        coupled = replace(solved.request, rotor=replace(request.rotor, bearings=[*request.rotor.bearings, swirl]))
+        return method_on(coupled, solved.method.mesh).lowest(spin, count)
+
+    def growth(added: float) -> float:
+        values = roots(added).values
+        return float((values.real / abs(values)).max()) - _GROWTH
+
+    scale = (mass_of(rotor) or 1) * abs(solved.outcome.first(1).values[0]) ** 2
+    threshold = _first_zero(growth, np.append(0, np.geomspace(1e-7 * scale, max(1e3 * scale, top or 0), 22)))
+    top = top or (1.25 * threshold if 0 < threshold < np.inf else (1e3 if threshold else 0.05) * scale)
+    grid = np.linspace(0, top, _POINTS)
+    found = [roots(added) for added in tracked(grid.tolist(), "stiffnesses")]
+    if (grid < threshold * (1 - 1e-6)).any():  # a window of instability that the long steps passed over
+        threshold = min(threshold, _first_zero(growth, grid[grid < threshold * (1 - 1e-6)]))
+
+    worst = [each.take(np.array([(each.values.real / abs(each.values)).argmax()])) for each in found]
+    columns = root_columns(np.concatenate([each.values for each in worst]))
+    decrements = np.full((len(grid), count), np.nan)
+    for row, each in zip(decrements, found, strict=True):
+        values = each.first(count).values
+        row[: len(values)] = root_columns(values)["log_decrement"]
+    beyond = roots(threshold or grid[1]).values if threshold < np.inf else np.full(1, complex(1, np.nan))
+    settings = {"speed_rad_s": spin, "modes": count, "position_m": place.position, "shaft": shaft}
+    warnings = root_warnings(solved.method, solved.outcome.values, spin, spin)
+    return announced(
+        ScreeningResult(
+            **replace(solved, request=request).provenance(settings, warnings),
+            **{name: columns[name] for name in _ROWS[1:4]},
+            stiffness_n_per_m=grid,
+            whirl=np.concatenate([each.whirl()[0] for each in worst]),
+            all_log_decrements=decrements,
+            threshold_n_per_m=float(threshold),
+            threshold_frequency_rad_s=float(abs(beyond[np.nan_to_num(beyond.real / abs(beyond)).argmax()].imag)),
+        )
+    )
+
+
+def _first_zero(function: Callable[[float], float], points: np.ndarray) -> float:
+    """Where the function first becomes positive. It is 0 if that is before the second point of a geometric series."""
+    from scipy.optimize import brentq
+
+    for k, point in enumerate(points.tolist()):
+        if function(point) > 0:
+            return (
+                0.0
+                if k == 0 or (function(0.0) > -2 * _GROWTH and k == 1)
+                else brentq(function, points[k - 1], point, rtol=1e-10)
+            )
+    return np.inf
+
+
+def _check_some(found: ModeSet) -> None:
+    if not len(found.first(1).values):
+        raise InputError("the rotor has no mode that oscillates, so there is nothing to screen")
+
+
+def _antinode(rotor: Rotor, found: ModeSet) -> Probe:
+    _check_some(found)
+    modes = found.first(len(found.values))
+    light, forward = -modes.values.real < 0.3 * abs(modes.values), modes.whirl()[1] > -0.01
+    shape = modes.shapes[(2 * light + forward).argmax(), : len(modes.sampling.places), :2]
+    return probe_at(rotor, modes.sampling.places[major(shape).argmax()])

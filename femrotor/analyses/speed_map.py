@@ -1,0 +1,171 @@
+"""How do the undamped critical speeds depend on the stiffness of the supports?"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from femrotor.analyses.columns import SolvedResult, method_words, range_words
+from femrotor.analyses.critical import Search
+from femrotor.analyses.fem_method import NO_CRITICAL_SPEEDS
+from femrotor.analyses.info import mass_of
+from femrotor.analyses.meshing import Method, method_on, solve
+from femrotor.analyses.modeset import ModeSet
+from femrotor.analyses.request import list_of, range_of, request_for
+from femrotor.analyses.result import announced, measured, rows_of
+from femrotor.errors import InputError
+from femrotor.films import is_journal, least_spin, matrices_at
+from femrotor.model import Bearing, Point, Rotor
+from femrotor.model.fields import checked
+from femrotor.model.rotor import first_not_round, labelled, layout_of
+from femrotor.progress import tracked
+from femrotor.solvers.threads import single_threaded
+from femrotor.tables import Table, figures, fixed, spread
+from femrotor.units import RPM, STIFFNESS
+
+_CURVE_SPEEDS, _PER_DECADE, _DECADES = 60, 8, 2
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CriticalSpeedMapResult(SolvedResult):
+    """The forward critical speeds as (modes, stiffnesses), and NaN where they are above the top speed."""
+
+    kind = "map"
+    stiffness_n_per_m: np.ndarray = measured("N/m")
+    speed_rad_s: np.ndarray = measured("rad/s")
+    speed_rpm: np.ndarray = measured("rpm")
+    bearing: np.ndarray = measured("")
+    bearing_speed_rad_s: np.ndarray = measured("rad/s")
+    kxx_n_per_m: np.ndarray = measured("N/m")  # (bearings, bearing speeds)
+    kyy_n_per_m: np.ndarray = measured("N/m")
+
+    def _title(self) -> str:
+        return f"undamped critical speed map {range_words(self.settings)}"
+
+    def _body(self) -> list[Table | str]:
+        shown = spread(len(self.stiffness_n_per_m), 9)
+        cells = {"support stiffness (N/m)": figures(self.stiffness_n_per_m[shown], ".3e")}
+        cells |= {f"no. {k} (rpm)": fixed(speeds[shown], 6) for k, speeds in enumerate(self.speed_rpm, 1)}
+        return [Table("Forward critical speeds; a dash is above the top speed", cells), method_words(self)]
+
+    def _content(self) -> dict[str, Any]:
+        return super()._content() | {
+            "stiffness_n_per_m": self.stiffness_n_per_m,
+            "critical_speeds": rows_of(self, ("speed_rad_s", "speed_rpm")),
+            "bearing_speed_rad_s": self.bearing_speed_rad_s,
+            "bearings": rows_of(self, ("bearing", "kxx_n_per_m", "kyy_n_per_m")),
+        }
+
+    def _table(self) -> dict[str, Any]:
+        speeds = {f"critical_speed_{k}_rad_s": row for k, row in enumerate(self.speed_rad_s, 1)}
+        return {"stiffness_n_per_m": self.stiffness_n_per_m} | speeds
+
+
+@single_threaded
+def critical_speed_map(
+    rotor: Rotor,
+    max_speed: float | str,
+    *,
+    stiffnesses: Iterable[float | str] | None = None,
+    shaft: str | None = None,
+    elements: int | None = None,
+    degree: int | None = None,
+    tolerance: float | None = None,
+) -> CriticalSpeedMapResult:
+    """The synchronous forward critical speeds, with each support replaced by one undamped spring to the ground.
+
+    The supports are the bearings that have a direct stiffness, are no seals and go to no other shaft; if there are
+    none, the pins. Forward is the sense of `shaft`.
+    """
+    request, (_, high) = request_for(rotor, "fem", elements, degree, tolerance), range_of(0, max_speed)
+    if first_not_round(rotor):
+        raise InputError(NO_CRITICAL_SPEEDS)
+    speeds = np.geomspace(high / 100, high, _CURVE_SPEEDS)
+    direct = {
+        label: (part, _direct(rotor, part, speeds))
+        for label, part in labelled(request.rotor, "bearings")
+        if not part.seal
+    }
+    varied = {label: k for label, (part, k) in direct.items() if k[:2].any() and not isinstance(part.to, Point)}
+    curves = np.reshape([k[:2] for k in varied.values()], (-1, 2, len(speeds)))
+    if stiffnesses is None:
+        own = curves[curves > 0]
+        middle = round(np.log10(np.median(own) if len(own) else mass_of(rotor) * (high / 3) ** 2 or 1))
+        stiffnesses = np.logspace(middle - _DECADES, middle + _DECADES, 2 * _DECADES * _PER_DECADE + 1)
+    given = np.unique(
+        [checked("stiffnesses", k, STIFFNESS, "positive") for k in list_of("stiffnesses", stiffnesses, 1000)]
+    )
+
+    pins = [] if varied else [support for support in rotor.supports if support.type == "pinned"]
+    if not (varied or pins):
+        raise InputError("the rotor has no bearing or pinned support whose stiffness could be varied")
+    bare = _undamped(rotor, [support for support in rotor.supports if support not in pins])
+
+    def on_springs(k: float) -> Rotor:
+        springs = [Bearing(position=pin.position, shaft=pin.shaft, k=k) for pin in pins]
+        for label, (part, own) in direct.items():
+            mean = np.nan_to_num(abs(own[:, -1]))
+            spring = (
+                {"k": k}
+                if label in varied
+                else {"k": mean[:2].mean(), "to": part.to if isinstance(part.to, Point) else None}
+            )
+            springs.append(Bearing(position=part.position, shaft=part.shaft, k_tilt=mean[2], **spring))
+        return replace(bare, bearings=springs)
+
+    stiffest = replace(request, rotor=on_springs(given[-1]))
+    search = Search.of(stiffest.rotor, 1, shaft, 0.0, high)
+
+    def run(on: Method) -> list[list[ModeSet]]:
+        return [
+            search.run(method_on(replace(request, rotor=on_springs(k)), on.mesh)) for k in tracked(given, "stiffnesses")
+        ]
+
+    solved = solve(
+        stiffest,
+        search.modes_within(request),
+        search.frequency,
+        run,
+        lambda found, finer: search.change(found[-1], finer),
+    )
+    sense = 1 if shaft is None else np.sign(layout_of(rotor).ratios[layout_of(rotor).number_of(shaft)])
+    forward = [modes.speeds[sense * modes.values.imag > 0] for (modes,) in solved.outcome]
+    table = np.full((max(map(len, forward)), len(given)), np.nan)
+    for column, found in enumerate(forward):
+        table[: len(found), column] = np.sort(found)
+
+    warnings = [f"{label} is left out of the map" for label, _ in labelled(rotor, "custom_parts")]
+    warnings += ["the bearings' curves leave out the pedestals, which make the supports softer"] * bool(rotor.pedestals)
+    made = replace(solved, request=request).provenance(
+        {"min_speed_rad_s": 0.0, "max_speed_rad_s": high, "order": search.orders}, warnings
+    )
+    return announced(
+        CriticalSpeedMapResult(
+            **made,
+            stiffness_n_per_m=given,
+            speed_rad_s=table,
+            speed_rpm=table / RPM,
+            bearing=np.array(list(varied), dtype=str),
+            bearing_speed_rad_s=speeds,
+            kxx_n_per_m=curves[:, 0],
+            kyy_n_per_m=curves[:, 1],
+        )
+    )
+
+
+def _direct(rotor: Rotor, bearing: Bearing, speeds: np.ndarray) -> np.ndarray:
+    """Rows of kxx, kyy and the tilt stiffness; NaN where there is no film."""
+    spins = speeds * layout_of(rotor).ratios[layout_of(rotor).number_of(bearing.shaft)]
+    values = np.array([matrices_at(bearing, spin)[0].diagonal()[:3] for spin in spins]).T
+    return np.where(abs(spins) < least_spin(bearing), np.nan, values) if is_journal(bearing) else values
+
+
+def _undamped(rotor: Rotor, supports: list[Any]) -> Rotor:
+    def elastic(parts: Any) -> list[Any]:
+        return [replace(part, material=replace(part.material, internal_damping=0)) for part in parts]
+
+    sections, sleeves = elastic(rotor.sections), elastic(rotor.sleeves)
+    return replace(
+        rotor, sections=sections, sleeves=sleeves, supports=supports, bearings=[], pedestals=[], custom_parts=[]
+    )

@@ -1,0 +1,100 @@
+"""Sweeps the steady response to the turning loads through the speeds, finely enough to show every peak."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from femrotor.analyses.excitations import Excitation
+from femrotor.analyses.forced import Forced
+from femrotor.analyses.orbits import major
+from femrotor.analyses.probes import along
+from femrotor.errors import SolverError
+from femrotor.solvers.harmonic import GOAL
+from femrotor.solvers.peaks import Peaks, around_poles, even_grid, peaks_of, tops_of
+
+_FAINT = 1e-6  # of the largest orbit along the shaft; a probe that reads less is at a node
+
+
+class Readings(NamedTuple):
+    """Each is (speeds, orders, places, 2), complex."""
+
+    probes: np.ndarray
+    shape: np.ndarray
+    forces: np.ndarray
+
+
+class Synchronous:
+    def __init__(
+        self,
+        forced: Forced,
+        excitations: list[Excitation],
+        orders: list[float],
+        places: np.ndarray,
+        angles: np.ndarray,
+        shape_places: np.ndarray,
+    ) -> None:
+        self._forced, self._excitations, self._orders, self._angles = forced, excitations, orders, angles
+        self._probes, self._shape = forced.reader(places), forced.reader(shape_places)
+
+    def readings(self, speeds: np.ndarray, goal: float | None = GOAL, whole: bool = True) -> Readings:
+        """Unless `whole`, only the probes are read."""
+        forced, parts = self._forced, []
+        for excitation in self._excitations:
+            points = excitation.points(forced, speeds)
+            y = forced.solver.solve(excitation.loads, points, goal)
+            found = [y @ (self._probes @ forced.space.vectors).T, y[..., :0], y[..., :0]]
+            if whole:
+                found[1:] = y @ (self._shape @ forced.space.vectors).T, forced.needed_forces(points, y)
+                found[2][:, y.shape[1] // 2] -= points.amounts @ excitation.at_holders.T
+            parts.append(
+                [np.stack([forced.fixed_part(one, excitation.ratio, n) for n in self._orders], axis=1) for one in found]
+            )
+        return Readings(*(np.sum(part, axis=0) for part in zip(*parts, strict=True)))
+
+    def scanned(self, speeds: np.ndarray, low: float, high: float) -> tuple[np.ndarray, Readings, Peaks]:
+        """A grid that holds these speeds and the peaks, and the readings on it. Curves count by order, then probe."""
+        space = self._forced.space
+        if low == high:
+            return speeds[:1], self.readings(speeds[:1]), Peaks(np.zeros(0, dtype=int), *np.zeros((4, 0)))
+        even = np.unique(np.concatenate([speeds, even_grid(low, high), space.pencil.corners(low, high)]))
+        self.readings(even, whole=False)
+        narrow = _apart(self._near_poles(low, high), even)
+        self.readings(narrow, whole=False)
+        grid = np.union1d(even, narrow)
+        for _ in range(6):
+            found, size = self.readings(grid, None), len(space)
+            floor = np.repeat(_FAINT * major(found.shape).max(axis=2), len(self._angles), axis=1)
+            peaks = peaks_of(self._curves, grid, self._amplitudes(found.probes), floor)
+            forces = major(found.forces).reshape(len(grid), -1)
+            faint = _FAINT * forces.max(axis=1, keepdims=True, initial=0)
+            strongest = tops_of(self._force_curves, grid, forces, np.maximum(faint, forces.max(axis=0) / 2))[1]
+            marks = np.unique(np.concatenate([peaks.place, peaks.lower, peaks.upper, strongest]))
+            self.readings(marks := marks[np.isfinite(marks)], whole=False)
+            if len(space) == size:
+                return (grid := np.union1d(grid, marks)), self.readings(grid, None), peaks
+        raise SolverError("the peaks of the response did not settle; look for a value far out of scale with the rest")
+
+    def _near_poles(self, low: float, high: float) -> np.ndarray:
+        forced = self._forced
+        steps = (-2, 0, 2) if forced.periodic else (0,)
+        ratios = {abs(each.ratio - forced.turning + step) for each in self._excitations for step in steps}
+        moving = forced.space.pencil.varying is not None
+        return np.concatenate([around_poles(partial(forced.solver.poles, n), low, high, moving) for n in ratios])
+
+    def _curves(self, speeds: np.ndarray) -> np.ndarray:
+        return self._amplitudes(self.readings(speeds, None, whole=False).probes)
+
+    def _force_curves(self, speeds: np.ndarray) -> np.ndarray:
+        return major(self.readings(speeds, None).forces).reshape(len(speeds), -1)
+
+    def _amplitudes(self, probes: np.ndarray) -> np.ndarray:
+        values = np.where(np.isnan(self._angles), major(probes), abs(along(self._angles, probes)))
+        return values.reshape(len(probes), -1)
+
+
+def _apart(new: np.ndarray, old: np.ndarray) -> np.ndarray:
+    """The new points, less those so near another that round-off could make a peak of the pair."""
+    new = np.sort(new)
+    new = new[np.diff(new, prepend=0) > 1e-7 * new]
+    return new[abs(new[:, None] - old).min(axis=1) > 1e-7 * new]

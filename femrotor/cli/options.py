@@ -1,0 +1,110 @@
+"""The options of the analyses."""
+
+from typing import Any
+
+from femrotor.analyses.request import DEFAULT_TOLERANCE, METHODS
+from femrotor.block import MOTIONS
+from femrotor.cli import values
+
+# Each is passed to the analysis under its own name. One that is left out takes the analysis's default.
+OPTIONS: dict[str, dict[str, Any]] = {
+    "speed": {"type": values.speed, "help": "the spin, such as 3000rpm, 50Hz or 314rad/s (default 0)"},
+    "speeds": {
+        "type": values.speeds,
+        "required": True,
+        "help": "START:STOP:COUNT, such as 0:6000rpm:31, or a comma list",
+    },
+    "max_speed": {
+        "type": values.speed,
+        "required": True,
+        "metavar": "SPEED",
+        "help": "the top of the range, such as 9000rpm",
+    },
+    "min_speed": {"type": values.speed, "metavar": "SPEED", "help": "the bottom of the range (default 0)"},
+    "modes": {
+        "type": values.count,
+        "metavar": "N",
+        "help": "how many; forward and backward count separately (default 10)",
+    },
+    "order": {"type": values.numbers, "help": "whirl = order x spin; one order or a comma list (default 1)"},
+    "motion": {"choices": MOTIONS, "help": "which vibration (default lateral)"},
+    "shaft": {"metavar": "NAME", "help": "take the orders of this shaft's own spin"},
+    "method": {"choices": METHODS, "help": "how to solve (default fem)"},
+    "elements": {"type": values.count, "metavar": "N", "help": "no element is longer than the shaft's length / N"},
+    "measured": {
+        "type": values.frequencies,
+        "metavar": "FILE.csv",
+        "help": "frequencies from a test or another program",
+    },
+    "degree": {"type": values.count, "metavar": "P", "help": "of the elements, 3 to 16 (default 3 with --elements)"},
+    "tolerance": {
+        "type": values.number,
+        "metavar": "ERROR",
+        "help": f"without --elements, the relative frequency error to mesh for (default {DEFAULT_TOLERANCE:g})",
+    },
+    "at": {
+        "type": values.probes,
+        "metavar": "POINTS",
+        "help": "a comma list of [SHAFT:]POSITION[@ANGLE], such as 0.6,180mm@45deg (default: the loads and bearings)",
+    },
+    "force_at": {
+        "type": values.probes,
+        "required": True,
+        "metavar": "POINT",
+        "help": "[SHAFT:]POSITION[@ANGLE] of the force (default along x)",
+    },
+    "frequencies": {
+        "type": values.speeds,
+        "required": True,
+        "help": "START:STOP:COUNT, such as 0:200Hz:401, or a comma list",
+    },
+    "stiffnesses": {
+        "type": values.stiffnesses,
+        "help": "START:STOP:COUNT in equal ratios, or a comma list (default: around the bearings' own)",
+    },
+    "max_stiffness": {
+        "type": values.stiffness,
+        "metavar": "Q",
+        "help": "the end of the curve, such as 5MN/m (default: past the threshold)",
+    },
+    "duration": {"type": values.time, "required": True, "metavar": "TIME", "help": "such as 2s"},
+    "end_speed": {"type": values.speed, "metavar": "SPEED", "help": "run up or coast down evenly to this speed"},
+    "sudden": {"action": "store_true", "help": "the unbalances appear at time 0"},
+    "gravity": {"action": "store_true", "help": "add the weight and the steady forces"},
+    "step": {"type": values.time, "metavar": "TIME", "help": "such as 50us (default: halved until two runs agree)"},
+    "max_frequency": {
+        "type": values.speed,
+        "metavar": "FREQUENCY",
+        "help": "resolve the motion up to here (default: four times the spin, and the fourth mode)",
+    },
+}
+# Where a command's option differs from the usual one.
+CHANGES: dict[tuple[str, str], dict[str, Any]] = {
+    ("converge", "elements"): {
+        "type": values.counts,
+        "metavar": "N,N,N",
+        "help": "the meshes (default four doublings)",
+    },
+    ("converge", "degree"): {"type": values.counts, "help": "one degree, or a comma list to refine by degree instead"},
+    ("converge", "method"): {"choices": ("fem", "myklestad")},
+    ("converge", "modes"): {"help": "how many; forward and backward count separately (default 6)"},
+    ("compare", "max_speed"): {"required": False, "help": "compare the critical speeds up to here, instead of modes"},
+    ("compare", "order"): {"type": values.number, "help": "of those critical speeds (default 1)"},
+    ("static", "speed"): {"help": "where to read the bearings' tables (default 0)"},
+    ("static", "elements"): {"help": "no element is longer than the length / N (default 40, of degree 6)"},
+    ("floquet", "speed"): {"required": True, "help": "the spin, such as 3000rpm, 50Hz or 314rad/s"},
+    ("floquet", "modes"): {"help": "how many (default 6)"},
+    ("stability", "method"): {"choices": ("fem", "exact")},
+    ("stability", "modes"): {"help": "watch at least this many of the lowest modes (default 10)"},
+    ("frequency-response", "at"): {"help": "a comma list of such points (default: the force's own)"},
+    ("screening", "speed"): {"required": True, "help": "the spin, such as 3000rpm, 50Hz or 314rad/s"},
+    ("screening", "at"): {
+        "metavar": "POINT",
+        "help": "[SHAFT:]POSITION (default: where the first forward mode is largest)",
+    },
+    ("screening", "modes"): {"help": "watch this many of the lowest modes (default 10)"},
+    ("map", "shaft"): {"help": "find the critical speeds of this shaft's unbalance"},
+    ("transient", "speed"): {"help": "the spin at time 0, such as 3000rpm (default 0)"},
+    ("report", "max_speed"): {"help": "the maximum continuous speed, such as 9000rpm"},
+    ("report", "min_speed"): {"help": "the minimum operating speed (default: the same)"},
+}

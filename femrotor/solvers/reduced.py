@@ -1,0 +1,51 @@
+"""Weighted sums of a pencil's coefficients at many speeds at once, periodic ones included.
+
+Weights are (points, 3, 3): for the constant, cos 2Wt and sin 2Wt parts, and in each for K, C and M.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from femrotor.solvers.subspace import Subspace
+
+
+class Reduced:
+    """The basis as it is now. `varying_at` may stand in for the pencil's own coefficients at an array of speeds."""
+
+    def __init__(self, space: Subspace, varying_at: Callable[[np.ndarray], np.ndarray] | None = None) -> None:
+        self.pencil, self.projection, vectors = space.pencil, space.projection, space.vectors
+        periodic = [(wave, term) for pair in self.pencil.periodic for wave, term in enumerate(pair, 1)]
+        self._terms = [(0, term) for term in self.pencil.terms] + periodic
+        matrices = self.projection.matrices + [vectors.T @ (term.matrix @ vectors) for _, term in periodic]
+        self._matrices, self.size = np.reshape(matrices, (len(matrices), -1)), len(space)
+        self._varying_at = varying_at or self.varying_at
+
+    def varying_at(self, speeds: np.ndarray) -> np.ndarray:
+        assert self.pencil.varying
+        return np.array([self.pencil.varying.at(speed) for speed in speeds.tolist()])
+
+    def matrices(self, speeds: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """(points, size, size)"""
+        total = (self._factors(speeds, weights) @ self._matrices).reshape(-1, self.size, self.size)
+        if self.pencil.varying:
+            rows = self.projection.on_varying
+            total += rows.T @ self._varying(speeds, weights) @ rows
+        return total
+
+    def forces(self, speeds: np.ndarray, weights: np.ndarray, shapes: np.ndarray) -> np.ndarray:
+        """The same sums of the full matrices, each times its column of `shapes`."""
+        total = np.zeros(shapes.shape, dtype=complex)
+        for (_, term), factor in zip(self._terms, self._factors(speeds, weights).T, strict=True):
+            if factor.any():
+                total += (term.matrix @ shapes.view(float)).view(complex) * factor
+        if varying := self.pencil.varying:
+            total[varying.rows] += np.einsum("pij,jp->ip", self._varying(speeds, weights), shapes[varying.rows])
+        return total
+
+    def _factors(self, speeds: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        return np.stack([weights[:, wave, t.s_power] * speeds**t.speed_power for wave, t in self._terms], axis=1)
+
+    def _varying(self, speeds: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        values = self._varying_at(speeds)
+        return np.einsum("pwk,pwkij->pij", weights[:, : values.shape[1]], values)
