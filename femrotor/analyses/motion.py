@@ -70,19 +70,19 @@ class Motion:
             np.repeat(ends, len(decaying)), np.tile(decaying, len(ends)), np.ones((len(ends) * len(decaying), 1))
         )
         for column in columns:
-            forced.solver.solve(column[:, None], points, goal)
+            forced.solver.resolve(column[:, None], points, goal)
         for each in self._excitations:
-            forced.solver.solve(each.loads, each.points(forced, speeds), goal / 100)
+            forced.solver.resolve(each.loads, each.points(forced, speeds), goal / 100)
 
     def steady_state(self, excitations: list[Excitation]) -> np.ndarray:
         """(2, basis) y and y' at time zero, of the steady response at the first speed."""
         forced, speed = self._forced, np.array([self._run.first_speed])
         for each in excitations:
-            forced.solver.solve(each.loads, each.points(forced, speed), 1e-7)
+            forced.solver.resolve(each.loads, each.points(forced, speed), 1e-7)
         state = np.zeros((2, len(forced.space)))
         for each in excitations:
             points = each.points(forced, speed)
-            y = forced.solver.solve(each.loads, points, None)[0]
+            y = forced.solver.solve(each.loads, points, checked=False)[0]
             frequencies = points.frequencies + 2 * speed * (np.arange(len(y)) - len(y) // 2)
             state += np.array([y.sum(axis=0), 1j * frequencies @ y]).real
         return state

@@ -52,7 +52,7 @@ class ScreeningResult(SolvedResult):
         shown = spread(len(self.whirl), 6)
         cells = {
             "added stiffness (N/m)": figures(self.stiffness_n_per_m[shown], ".4e"),
-            "log decrement": figures(self.log_decrement[shown].round(9), ".4g"),
+            "log decrement": figures(self.log_decrement[shown].round(7), ".4g"),
             "frequency (Hz)": fixed(self.frequency_hz[shown], 6),
             "whirl": self.whirl[shown].tolist(),
         }

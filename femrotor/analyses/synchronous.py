@@ -10,7 +10,6 @@ from femrotor.analyses.forced import Forced
 from femrotor.analyses.orbits import major
 from femrotor.analyses.probes import along
 from femrotor.errors import SolverError
-from femrotor.solvers.harmonic import GOAL
 from femrotor.solvers.peaks import Peaks, around_poles, even_grid, peaks_of, tops_of
 
 _FAINT = 1e-6  # of the largest orbit along the shaft; a probe that reads less is at a node
@@ -37,12 +36,16 @@ class Synchronous:
         self._forced, self._excitations, self._orders, self._angles = forced, excitations, orders, angles
         self._probes, self._shape = forced.reader(places), forced.reader(shape_places)
 
-    def readings(self, speeds: np.ndarray, goal: float | None = GOAL, whole: bool = True) -> Readings:
-        """Unless `whole`, only the probes are read."""
+    def _resolve(self, speeds: np.ndarray) -> None:
+        for excitation in self._excitations:
+            self._forced.solver.resolve(excitation.loads, excitation.points(self._forced, speeds))
+
+    def _readings(self, speeds: np.ndarray, whole: bool = True) -> Readings:
+        """On the basis as it is. Unless `whole`, only the probes are read."""
         forced, parts = self._forced, []
         for excitation in self._excitations:
             points = excitation.points(forced, speeds)
-            y = forced.solver.solve(excitation.loads, points, goal)
+            y = forced.solver.solve(excitation.loads, points, checked=False)
             found = [y @ (self._probes @ forced.space.vectors).T, y[..., :0], y[..., :0]]
             if whole:
                 found[1:] = y @ (self._shape @ forced.space.vectors).T, forced.needed_forces(points, y)
@@ -56,23 +59,28 @@ class Synchronous:
         """A grid that holds these speeds and the peaks, and the readings on it. Curves count by order, then probe."""
         space = self._forced.space
         if low == high:
-            return speeds[:1], self.readings(speeds[:1]), Peaks(np.zeros(0, dtype=int), *np.zeros((4, 0)))
+            self._resolve(speeds)
+            return speeds, self._readings(speeds), Peaks(np.zeros(0, dtype=int), *np.zeros((4, 0)))
         even = np.unique(np.concatenate([speeds, even_grid(low, high), space.pencil.corners(low, high)]))
-        self.readings(even, whole=False)
+        self._resolve(even)
         narrow = _apart(self._near_poles(low, high), even)
-        self.readings(narrow, whole=False)
+        self._resolve(narrow)
         grid = np.union1d(even, narrow)
         for _ in range(6):
-            found, size = self.readings(grid, None), len(space)
+            found, size = self._readings(grid), len(space)
             floor = np.repeat(_FAINT * major(found.shape).max(axis=2), len(self._angles), axis=1)
             peaks = peaks_of(self._curves, grid, self._amplitudes(found.probes), floor)
             forces = major(found.forces).reshape(len(grid), -1)
             faint = _FAINT * forces.max(axis=1, keepdims=True, initial=0)
             strongest = tops_of(self._force_curves, grid, forces, np.maximum(faint, forces.max(axis=0) / 2))[1]
             marks = np.unique(np.concatenate([peaks.place, peaks.lower, peaks.upper, strongest]))
-            self.readings(marks := marks[np.isfinite(marks)], whole=False)
+            self._resolve(marks := np.setdiff1d(marks[np.isfinite(marks)], grid))
             if len(space) == size:
-                return (grid := np.union1d(grid, marks)), self.readings(grid, None), peaks
+                rising, pairs = (
+                    np.argsort(grid := np.append(grid, marks)),
+                    zip(found, self._readings(marks), strict=True),
+                )
+                return grid[rising], Readings(*(np.concatenate(pair)[rising] for pair in pairs)), peaks
         raise SolverError("the peaks of the response did not settle; look for a value far out of scale with the rest")
 
     def _near_poles(self, low: float, high: float) -> np.ndarray:
@@ -83,10 +91,10 @@ class Synchronous:
         return np.concatenate([around_poles(partial(forced.solver.poles, n), low, high, moving) for n in ratios])
 
     def _curves(self, speeds: np.ndarray) -> np.ndarray:
-        return self._amplitudes(self.readings(speeds, None, whole=False).probes)
+        return self._amplitudes(self._readings(speeds, whole=False).probes)
 
     def _force_curves(self, speeds: np.ndarray) -> np.ndarray:
-        return major(self.readings(speeds, None).forces).reshape(len(speeds), -1)
+        return major(self._readings(speeds).forces).reshape(len(speeds), -1)
 
     def _amplitudes(self, probes: np.ndarray) -> np.ndarray:
         values = np.where(np.isnan(self._angles), major(probes), abs(along(self._angles, probes)))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from femrotor.analyses.columns import method_words
 from femrotor.analyses.orbits import major
@@ -134,7 +135,7 @@ def _polar(figure: Figure, result: UnbalanceResult) -> Key:
         limit_unbounded(axes, scan, abs(readings)[None], undamped_speeds(result))
         axes.set_title(label, parse_math=False)
         axes.set_rlabel_position(70)
-        axes.locator_params(axis="y", nbins=4)
+        axes.yaxis.set_major_locator(MaxNLocator(4))
         axes.tick_params(labelsize=7)
     return key
 

@@ -14,7 +14,7 @@ from femrotor.solvers.eigen import RESIDUAL_LIMIT
 from femrotor.solvers.reduced import Reduced
 from femrotor.solvers.subspace import Subspace
 
-GOAL = 1e-9  # a response's error is of the order of its residual, not of its square
+_GOAL = 1e-9  # a response's error is of the order of its residual, not of its square
 _FIRST_POINTS, _CHUNK_ENTRIES, _MOST_ROUNDS, _MOST_HARMONICS = 12, 1_000_000, 80, 64
 
 
@@ -40,21 +40,23 @@ class HarmonicSolver:
         space.grow_to(4)
         self._reduced = self._reduce()
 
-    def solve(self, loads: np.ndarray, points: Points, goal: float | None = GOAL) -> np.ndarray:
-        """Coordinates as (points, harmonics, basis). Without a goal, the basis is taken as it is."""
-        loaded = np.flatnonzero(abs(points.amounts) @ loads.any(axis=0))
-        if self.space.projection.rigid and not points.frequencies[loaded].all():
-            raise InputError("a rotor that is free to move has no response to a steady load; start above zero")
-        if goal and len(loaded):
+    def solve(self, loads: np.ndarray, points: Points, checked: bool = True) -> np.ndarray:
+        """Coordinates as (points, harmonics, basis). Unless `checked`, the basis is taken as it is."""
+        if checked:
+            self.resolve(loads, points)
+        found = np.zeros((len(points.speeds), 2 * self.harmonics + 1, len(self.space)), dtype=complex)
+        for chunk in self._chunks(self._loaded(loads, points), len(self.space) ** 2):
+            found[chunk] = self._projected(loads, points.take(chunk))
+        return found
+
+    def resolve(self, loads: np.ndarray, points: Points, goal: float = _GOAL) -> None:
+        """Grow the basis until the residual at every point is below the goal. A few spread points go first."""
+        if len(loaded := self._loaded(loads, points)):
             top = points.speeds.max()
-            self.space.cover(abs(points.frequencies).max() + self.harmonics * top, top)
+            self.space.cover(abs(points.frequencies).max() + min(self.harmonics, 2) * top, top)
             first = loaded[np.unique(np.linspace(0, len(loaded) - 1, _FIRST_POINTS).astype(int))]
             for chunk in (*self._chunks(first, len(loads)), *self._chunks(np.setdiff1d(loaded, first), len(loads))):
                 self._converge(loads, points.take(chunk), goal)
-        found = np.zeros((len(points.speeds), 2 * self.harmonics + 1, len(self.space)), dtype=complex)
-        for chunk in self._chunks(loaded, len(self.space) ** 2):
-            found[chunk] = self._projected(loads, points.take(chunk))
-        return found
 
     def poles(self, ratio: float, frozen: float) -> np.ndarray:
         """The complex speeds W at which w = ratio W resonates, with the coefficients that vary taken at `frozen`."""
@@ -70,6 +72,12 @@ class HarmonicSolver:
         inverses = np.linalg.eigvals(np.vstack([top, np.hstack([one, 0 * one])]))
         return frozen * (origin + 1 / inverses[abs(inverses) > 1e-9])
 
+    def _loaded(self, loads: np.ndarray, points: Points) -> np.ndarray:
+        loaded = np.flatnonzero(abs(points.amounts) @ loads.any(axis=0))
+        if self.space.projection.rigid and not points.frequencies[loaded].all():
+            raise InputError("a rotor that is free to move has no response to a steady load; start above zero")
+        return loaded
+
     def _reduce(self) -> Reduced:
         at = self._varying_at
         return Reduced(self.space, (lambda speeds: np.array([*map(at, speeds.tolist())])) if at else None)
@@ -82,8 +90,9 @@ class HarmonicSolver:
         for _ in range(_MOST_ROUNDS):
             y = self._projected(loads, points)
             size = np.linalg.norm(y, axis=(1, 2))
-            if self.harmonics and (np.linalg.norm(y[:, [0, -1]], axis=(1, 2)) > 100 * goal * size).any():
-                self.harmonics += self.harmonics // 2
+            # What the outermost harmonics send back to the middle is of the order of their square.
+            if self.harmonics and (np.linalg.norm(y[:, [0, -1]], axis=(1, 2)) > np.sqrt(goal) * size).any():
+                self.harmonics += max(self.harmonics // 3, 1)
                 if self.harmonics > _MOST_HARMONICS:
                     raise SolverError("the harmonics of the response do not die away; use the time response")
                 continue
