@@ -142,6 +142,18 @@ def journal(position=0.0, **changes):
     return fr.Bearing(position=position, **(film | changes))
 
 
+JEFFCOTT_MASS, JEFFCOTT_STIFFNESS = 10.0, 48 * bending_rigidity(0.03)
+JEFFCOTT_FREQUENCY = np.sqrt(JEFFCOTT_STIFFNESS / JEFFCOTT_MASS)
+
+
+def jeffcott(damping_ratio=0.05, eccentricity=1e-5, **parts):
+    """A point mass in the middle of a pinned, weightless shaft."""
+    damper = fr.Bearing(position=0.5, c=2 * damping_ratio * JEFFCOTT_MASS * JEFFCOTT_FREQUENCY)
+    unbalances = [fr.Unbalance(position=0.5, amount=JEFFCOTT_MASS * eccentricity)] * bool(eccentricity)
+    usual = {"disks": [fr.Disk(position=0.5, mass=JEFFCOTT_MASS)], "bearings": [damper], "unbalances": unbalances}
+    return shaft(1.0, 0.03, WEIGHTLESS, theory="euler-bernoulli", supports=supports(0, 1), **(usual | parts))
+
+
 def machine():
     """A rotor with every kind of part that is round."""
     from tuned_absorber import TunedAbsorber
@@ -201,6 +213,10 @@ def machine():
         ],
         supports=[fr.Support(position=1.35, type="pinned", shaft="drive")],
         forces=[fr.Force(position=0.75, fx=5, fy=-300)],
-        unbalances=[fr.Unbalance(position=0.75, amount="100 g*mm")],
+        unbalances=[
+            fr.Unbalance(position=0.75, amount="100 g*mm"),
+            fr.Unbalance(position=0.4, amount=2e-5, shaft="drum"),
+        ],
+        bows=[fr.Bow(position=0.0, length=0.75, amount="5 um", phase=1)],
         custom_parts=[TunedAbsorber(0.7, 1, 1e5, 50)],
     )

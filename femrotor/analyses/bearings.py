@@ -55,7 +55,7 @@ def table_warnings(rotor: Rotor, low: float, high: float) -> list[str]:
 def _with_ratios(rotor: Rotor) -> Iterator[tuple[str, Bearing, float]]:
     layout = layout_of(rotor)
     for label, part in labelled(rotor, "bearings", "pedestals"):
-        yield label, part, abs(layout.ratios[layout.number_of(part.shaft)]) if isinstance(part, Bearing) else 1.0
+        yield label, part, abs(layout.ratio_of(part)) if isinstance(part, Bearing) else 1.0
 
 
 def _no_film(label: str, speed: float) -> str:

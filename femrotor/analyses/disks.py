@@ -57,4 +57,4 @@ def resolution_warnings(rotor: Rotor, frequency: float, speed: float) -> list[st
 
 
 def _ratio(rotor: Rotor, disk: Disk) -> float:
-    return abs(layout_of(rotor).ratios[layout_of(rotor).number_of(disk.shaft)])
+    return abs(layout_of(rotor).ratio_of(disk))

@@ -34,7 +34,7 @@ class Excitation:
 def driving_ratios(rotor: Rotor) -> list[float]:
     """The speed ratios of the shafts that spin and carry an unbalance, a skewed disk or a bow."""
     parts = [*rotor.unbalances, *rotor.bows, *(disk for disk in rotor.disks if disk.skew)]
-    return sorted({_ratio(rotor, part) for part in parts} - {0.0})
+    return sorted({layout_of(rotor).ratio_of(part) for part in parts} - {0.0})
 
 
 def turning_loads(forced: Forced, rotor: Rotor) -> list[Excitation]:
@@ -43,12 +43,12 @@ def turning_loads(forced: Forced, rotor: Rotor) -> list[Excitation]:
     rows, chosen, found = node_rows(shafts), forced.selection(shafts), []
     for ratio in driving_ratios(rotor):
         loads = np.zeros((chosen.shape[0], 2))
-        for unbalance in (part for part in rotor.unbalances if _ratio(rotor, part) == ratio):
+        for unbalance in (part for part in rotor.unbalances if layout_of(rotor).ratio_of(part) == ratio):
             node = mesh.node_at(unbalance.position, unbalance.shaft)
             loads[rows[node, :2], 1] += ratio**2 * unbalance.amount * _direction(unbalance.phase)
-        for disk in (part for part in rotor.disks if part.skew and _ratio(rotor, part) == ratio):
+        for disk in (part for part in rotor.disks if part.skew and layout_of(rotor).ratio_of(part) == ratio):
             loads[rows[mesh.node_at(disk.position, disk.shaft), 2:], 1] += ratio**2 * _skew_moment(disk)
-        if bows := [part for part in rotor.bows if _ratio(rotor, part) == ratio]:
+        if bows := [part for part in rotor.bows if layout_of(rotor).ratio_of(part) == ratio]:
             bending = _bow_loads(forced, bows)
             loads[: len(bending), 0] = bending
         pairs = len(loads) // 2 * 2
@@ -68,10 +68,6 @@ def gravity(forced: Forced) -> Excitation:
         if not force.time:
             loads[node_rows(free)[node, :2]] += complex(force.fx, force.fy) * np.array([1, -1j])
     return Excitation(0.0, np.outer(forced.selection(free).T @ loads, [1, 0]), np.zeros((2 * len(forced.holders), 2)))
-
-
-def _ratio(rotor: Rotor, part: Any) -> float:
-    return float(layout_of(rotor).ratios[layout_of(rotor).number_of(part.shaft)])
 
 
 def _direction(angle: float) -> np.ndarray:

@@ -61,7 +61,7 @@ def model_warnings(request: Request, settings: dict[str, Any]) -> list[str]:
 def check_frames(rotor: Rotor) -> None:
     layout = layout_of(rotor)
     for label, part in not_round(rotor):
-        if layout.ratios[layout.number_of(part.shaft)] != 1:
+        if layout.ratio_of(part) != 1:
             raise InputError(f"{label} is not round, so its shaft sets the rotating frame and needs a speed_ratio of 1")
 
 

@@ -111,7 +111,11 @@ def report(
         ReportResult(
             rotor=recorded(request.rotor),
             settings={"min_speed_rad_s": low, "max_speed_rad_s": high},
-            warnings=tuple(dict.fromkeys([*request.warnings, *(text for part in parts for text in part.warnings)])),
+            warnings=tuple(
+                dict.fromkeys(
+                    [*request.warnings, *(text.partition("; ask for")[0] for part in parts for text in part.warnings)]
+                )
+            ),
             verdict=verdict.overall(checks),
             omitted=np.array([f"{name} is left out: {why}" for name, why in study.refusals.items()], dtype=str),
             unbalance=tuple(study.responses),

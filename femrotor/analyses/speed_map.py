@@ -18,7 +18,7 @@ from femrotor.errors import InputError
 from femrotor.films import is_journal, least_spin, matrices_at
 from femrotor.model import Bearing, Point, Rotor
 from femrotor.model.fields import checked
-from femrotor.model.rotor import first_not_round, labelled, layout_of
+from femrotor.model.rotor import first_not_round, labelled, layout_of, recorded
 from femrotor.progress import tracked
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, fixed, spread
@@ -88,7 +88,8 @@ def critical_speed_map(
         if not part.seal
     }
     varied = {label: k for label, (part, k) in direct.items() if k[:2].any() and not isinstance(part.to, Point)}
-    curves = np.reshape([k[:2] for k in varied.values()], (-1, 2, len(speeds)))
+    shown = [np.where(_tabulated(rotor, direct[label][0], speeds), k[:2], np.nan) for label, k in varied.items()]
+    curves = np.reshape(shown, (-1, 2, len(speeds)))
     if stiffnesses is None:
         own = curves[curves > 0]
         middle = round(np.log10(np.median(own) if len(own) else mass_of(rotor) * (high / 3) ** 2 or 1))
@@ -137,9 +138,8 @@ def critical_speed_map(
 
     warnings = [f"{label} is left out of the map" for label, _ in labelled(rotor, "custom_parts")]
     warnings += ["the bearings' curves leave out the pedestals, which make the supports softer"] * bool(rotor.pedestals)
-    made = replace(solved, request=request).provenance(
-        {"min_speed_rad_s": 0.0, "max_speed_rad_s": high, "order": search.orders}, warnings
-    )
+    made = solved.provenance({"min_speed_rad_s": 0.0, "max_speed_rad_s": high, "order": search.orders}, warnings)
+    made["rotor"] = recorded(request.rotor)
     return announced(
         CriticalSpeedMapResult(
             **made,
@@ -156,9 +156,15 @@ def critical_speed_map(
 
 def _direct(rotor: Rotor, bearing: Bearing, speeds: np.ndarray) -> np.ndarray:
     """Rows of kxx, kyy and the tilt stiffness; NaN where there is no film."""
-    spins = speeds * layout_of(rotor).ratios[layout_of(rotor).number_of(bearing.shaft)]
+    spins = speeds * layout_of(rotor).ratio_of(bearing)
     values = np.array([matrices_at(bearing, spin)[0].diagonal()[:3] for spin in spins]).T
     return np.where(abs(spins) < least_spin(bearing), np.nan, values) if is_journal(bearing) else values
+
+
+def _tabulated(rotor: Rotor, bearing: Bearing, speeds: np.ndarray) -> np.ndarray:
+    spins = speeds * abs(layout_of(rotor).ratio_of(bearing))
+    first, *_, last = bearing.speed if isinstance(bearing.speed, tuple) else (0, np.inf)
+    return (spins >= first * (1 - 1e-9)) & (spins <= last * (1 + 1e-9))
 
 
 def _undamped(rotor: Rotor, supports: list[Any]) -> Rotor:

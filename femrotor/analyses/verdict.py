@@ -47,7 +47,7 @@ def margin_checks(responses: Sequence[UnbalanceResult], low: float, high: float)
         if low <= peak.speed <= high:
             found += ", within the range"
         else:
-            found += f", margin {margin.actual:.1f} %" + f" of {margin.required:.1f} % needed" * bool(
+            found += f", margin {margin.actual:.1f} %" + f" where {margin.required:.1f} % is needed" * bool(
                 margin.required >= 0
             )
         name = f"Peak at {peak.speed / RPM:.5g} rpm" + f", order {peak.order:g}" * bool(peak.order != 1)

@@ -31,7 +31,7 @@ def blocks_of(rotor: Rotor, mesh: Mesh, motion: str = "lateral") -> Iterator[tup
     ):
         yield from ((owner, block) for block in blocks(rotor, mesh, motion))
     for label, disk, plate in plates_of(rotor) if lateral else ():
-        ratio = mesh.layout.ratios[mesh.layout.number_of(disk.shaft)]
+        ratio = mesh.layout.ratio_of(disk)
         yield from ((label, block) for block in plate_blocks(plate, mesh.node_at(disk.position, disk.shaft), ratio))
     for label, part in labelled(rotor, "custom_parts"):
         with located(label):

@@ -33,7 +33,7 @@ def bearing_blocks(rotor: Rotor, mesh: Mesh, motion: str) -> Iterator[Block]:
             yield Block(own, motion=motion, mass=pedestal.mass * np.eye(len(own)))
             yield _link(pedestal, own, unknowns(pedestal.to), 1.0, motion)
     for bearing in rotor.bearings:
-        ratio = mesh.layout.ratios[mesh.layout.number_of(bearing.shaft)]
+        ratio = mesh.layout.ratio_of(bearing)
         yield _link(bearing, unknowns(bearing), unknowns(bearing.to), ratio, motion)
 
 

@@ -62,6 +62,9 @@ class Layout:
     def place_of(self, part: Any) -> float:
         return self.place(part.position, part.shaft)
 
+    def ratio_of(self, part: Any) -> float:
+        return float(self.ratios[self.number_of(part.shaft)])
+
     def shaft_at(self, places: Any) -> Any:
         return np.searchsorted(self.stops[:-1] + _GAP * self.length / 2, places)
 

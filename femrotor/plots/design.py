@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 from femrotor.analyses.columns import method_words
 from femrotor.analyses.report import REACH, ReportResult
@@ -29,12 +31,15 @@ def draw_map(new: NewFigure, result: CriticalSpeedMapResult) -> Figure:
         )
     for number, label in enumerate(result.bearing[: MOST_CURVES // 2].tolist()):
         for name, values, style in (("kxx", result.kxx_n_per_m, "--"), ("kyy", result.kyy_n_per_m, ":")):
-            look: dict[str, Any] = curve_look(number) | {"linestyle": style}
+            look: dict[str, Any] = curve_look(number) | {"linestyle": style, "linewidth": 2.6 / (1 + number)}
             positive = np.where(values[number] > 0, values[number], np.nan)
-            key[f"{printable(label)[:28]} {name}"] = axes.plot(positive, result.bearing_speed_rad_s / RPM, **look)[0]
+            axes.plot(positive, result.bearing_speed_rad_s / RPM, **look)
+            key[name] = Line2D([], [], color="0.4", linestyle=look["linestyle"])
+        key[printable(label)[:28]] = Line2D([], [], color=look["color"], linewidth=4)
     lowest = np.nanmin([*result.speed_rpm.ravel(), top / 5])
     axes.set(xscale="log", yscale="log", ylim=(lowest / 1.3, top), xlim=(stiffnesses[0] / 1.05, stiffnesses[-1] * 1.05))
     axes.set(xlabel="stiffness of each support (N/m)", ylabel="spin speed (rpm)")
+    axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
     axes.grid(True, which="both")
     add_legend(figure, key, method_words(result))
     return figure

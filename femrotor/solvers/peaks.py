@@ -7,7 +7,7 @@ import numpy as np
 
 _PROMINENCE = 1.005  # a peak stands this far above the higher of the dips that part it from higher ground
 _STEPS, _ANCHOR_RATIO, _NARROW, _NARROWEST = 200, 1.3, 0.03, 1e-6
-_AROUND = np.array([0.3, 1, 2.5, 6])
+_AROUND = np.array([0.12, 0.4, 0.75, 1.25, 2.1, 4, 9])
 Curves = Callable[[np.ndarray], np.ndarray]  # from places to (places, curves)
 
 

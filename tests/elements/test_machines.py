@@ -203,12 +203,19 @@ def test_every_analysis_runs_on_a_rotor_with_every_kind_of_part(tmp_path):
         fr.floquet(flat, 500, modes=3, elements=1),
         fr.converge(rotor, 500, modes=2, elements=[20, 40, 80]),
         fr.compare(rotor, 500, modes=2),
+        fr.unbalance_response(rotor, [0, 300, 500], elements=2),
+        fr.frequency_response(rotor, [0, 300], force_at=0.7, speed=500, elements=2),
+        fr.critical_speed_map(rotor, 600, stiffnesses=[1e6, 1e8], shaft="drum", elements=2),
+        fr.screening(rotor, 500, modes=4, elements=1),
+        fr.transient(rotor, 0.02, speed=400, end_speed=410, step=2e-4, max_frequency=800, elements=1),
         *(fr.modal(rotor, modes=3, motion=motion) for motion in ("torsional", "axial")),
     ]
     for result in results:
         fr.save(result, tmp_path / "result.h5")
         assert fr.load_result(tmp_path / "result.h5") == result
         assert fr.plot(result).axes
+        fr.save(result, tmp_path / "result.csv")
+        assert "," in (tmp_path / "result.csv").read_text()
 
 
 def test_linked_shafts_lose_no_digits_at_ten_thousand_elements():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import h5py
 import numpy as np
 import pytest
-from rotors import EXAMPLES, ROOT, random_flat_rotor, shaft
+from rotors import EXAMPLES, ROOT, jeffcott, random_flat_rotor, shaft
 from tuned_absorber import TunedAbsorber
 
 import femrotor as fr
@@ -25,6 +25,12 @@ RESULTS = {
     "floquet": lambda: fr.floquet(random_flat_rotor(0), 300, elements=1),
     "converge": lambda: fr.converge(FAN, modes=2),
     "compare": lambda: fr.compare(THREE_DISKS, modes=4, measured=[fr.Measurement(frequency=76, name="first")]),
+    "unbalance": lambda: fr.unbalance_response(jeffcott(0), [0, 400], at=[0.5, fr.Probe(position=0.2, angle=1)]),
+    "frequency-response": lambda: fr.frequency_response(FAN, [0, 50, 300], force_at=0.1, speed=200, elements=2),
+    "map": lambda: fr.critical_speed_map(THREE_DISKS, 400, stiffnesses=[1e4, 1e6], elements=4),
+    "screening": lambda: fr.screening(jeffcott(), 100, modes=2),
+    "transient": lambda: fr.transient(jeffcott(), 0.1, end_speed=300),
+    "report": lambda: fr.report(jeffcott(), 400, elements=1),
     "info": lambda: fr.info(FAN),
 }
 
