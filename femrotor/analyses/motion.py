@@ -10,11 +10,11 @@ from femrotor.analyses.excitations import Excitation
 from femrotor.analyses.forced import Forced
 from femrotor.assembly.frames import quarter_turn
 from femrotor.errors import InputError, brief
-from femrotor.model import Point
+from femrotor.model import Force, Point
 from femrotor.model.fields import require
 from femrotor.solvers.harmonic import Points
 from femrotor.solvers.reduced import Reduced
-from femrotor.solvers.stepping import Equations, integrate
+from femrotor.solvers.stepping import STAGE_SHARES, Equations, integrate
 
 _TABLE_SPEEDS = 1001
 _QUARTER_TURN = np.array([[0, -1], [1, 0]])
@@ -90,12 +90,12 @@ class Motion:
     def history(self, start: np.ndarray, count: int, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Over this many steps: x and y at the places, and of the nonlinear forces, each as (points, times, 2)."""
         watched = self._forced.reader(places) @ self._forced.space.vectors
-        seen, forces = integrate(self._equations(), start, self._run.duration / count, count, watched)
+        seen, forces = integrate(self._equations(step := self._run.duration / count), start, step, count, watched)
         turns = self._turns(np.linspace(0, self._run.duration, count + 1))
         seen = seen.reshape(count + 1, -1, 2) @ turns.mT
         return seen.transpose(1, 0, 2), forces.reshape(count + 1, len(self._hooks), 2).transpose(1, 0, 2)
 
-    def _equations(self) -> Equations:
+    def _equations(self, step: float) -> Equations:
         forced, run, vectors = self._forced, self._run, self._forced.space.vectors
         reduced, hooks = Reduced(forced.space, self._table), len(self._hooks)
         points = (self._points @ vectors).reshape(-1, 2, reduced.size)
@@ -117,8 +117,8 @@ class Motion:
                 squares = run.speed(times) ** 2 - 1j * run.acceleration / (each.ratio or 1)
                 total += (np.outer(phases, steady) + np.outer(phases * squares, inertial)).real
             for pulse, rows in zip(self._pulses, points[hooks:], strict=True):
-                tables = (np.broadcast_to(values, len(pulse.time)) for values in (pulse.fx, pulse.fy))
-                force = np.stack([np.interp(times, pulse.time, values, 0, 0) for values in tables], axis=1)
+                reach = step * np.resize(STAGE_SHARES, len(times)) / 2
+                force = _mean_force(pulse, np.maximum(times - reach, 0), np.minimum(times + reach, run.duration))
                 total += (force[:, None] @ self._turns(times))[:, 0] @ rows
             return total
 
@@ -136,7 +136,10 @@ class Motion:
             zip(self._hooks, motion.reshape(2, -1, 2).swapaxes(0, 1).copy(), strict=True)
         ):
             given = hook.function(time, speed, displacement, velocity)
-            force = np.asarray(given)
+            try:
+                force = np.asarray(given)
+            except ValueError:
+                force = np.zeros(0)
             if force.shape != (2,) or force.dtype.kind not in "iuf" or not np.isfinite(force).all():
                 raise InputError(f"nonlinear force {k + 1} gave {brief(given)} at {time:.6g} s, not a finite (fx, fy)")
             forces[k] = force
@@ -173,3 +176,13 @@ class Motion:
         if low:  # a film changes fastest at low speed
             speeds = np.union1d(speeds, np.geomspace(low, high, _TABLE_SPEEDS // 2))
         return make_interp_spline(speeds, [pencil.varying.at(speed) for speed in speeds.tolist()], k=1)
+
+
+def _mean_force(force: Force, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Means in place of samples keep the impulse right wherever a corner or a jump falls within a step."""
+    from scipy.interpolate import make_interp_spline
+
+    values = np.stack(np.broadcast_arrays(force.fx, force.fy, force.time)[:2], axis=1)
+    impulse = make_interp_spline(force.time, values, k=1).antiderivative()
+    before, after = (impulse(np.clip(times, force.time[0], force.time[-1])) for times in (starts, ends))
+    return (after - before) / (ends - starts)[:, None]

@@ -2,21 +2,19 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from femrotor.analyses import rules, verdict
+from femrotor.analyses import verdict
 from femrotor.analyses.bearings import check_film
 from femrotor.analyses.campbell import CampbellResult, campbell
+from femrotor.analyses.cases import unbalance_cases
 from femrotor.analyses.columns import ShapedModes
-from femrotor.analyses.excitations import driving_ratios
-from femrotor.analyses.info import InfoResult, info, mass_of
+from femrotor.analyses.info import InfoResult, info
 from femrotor.analyses.modal import ModalResult, modal
-from femrotor.analyses.orbits import major
-from femrotor.analyses.probes import probe_at
 from femrotor.analyses.request import MOST_MODES, request_for, speed_of
 from femrotor.analyses.result import Result, announced, measured, rows_of
 from femrotor.analyses.screening import ScreeningResult, screening
@@ -25,7 +23,7 @@ from femrotor.analyses.stability import StabilityResult, stability
 from femrotor.analyses.static import StaticResult, static
 from femrotor.analyses.unbalance import UnbalanceResult, unbalance_response
 from femrotor.errors import FemrotorError, InputError, RotorWarning
-from femrotor.model import Rotor, Unbalance
+from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round, layout_of, recorded
 from femrotor.progress import tracked
 from femrotor.solvers.threads import single_threaded
@@ -33,8 +31,8 @@ from femrotor.tables import Table, printable
 from femrotor.units import RPM
 
 REACH = 1.5  # of the top speed: past the widest margin, with room for a half-power point
-_DRIVEN = 0.7  # an unbalance serves a mode that has this share of its largest orbit there
 _ROWS = ("check", "found", "rule", "outcome")
+_NEEDED = {"static": "Static support", "campbell": "Critical speeds"}
 _VERDICTS = {
     verdict.HOLDS: "Every check holds",
     verdict.FAILS: "At least one check fails",
@@ -105,7 +103,8 @@ def report(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RotorWarning)
         study = _Study(request.rotor, low, high, {"elements": elements, "degree": degree, "tolerance": tolerance})
-    checks, parts = study.checks(), [part for part in (*study.parts.values(), *study.responses) if part]
+        checks = study.checks()
+    parts = [part for part in (*study.parts.values(), *study.responses) if part]
     columns: dict[str, Any] = dict(zip(_ROWS, map(np.array, zip(*checks, strict=True)), strict=True))
     return announced(
         ReportResult(
@@ -134,7 +133,7 @@ class _Study:
         jobs: dict[str, tuple[str, Callable[[], Result]]] = {
             "info": ("The model", partial(info, rotor)),
             "static": ("The static analysis", partial(static, rotor, high)),
-            "modal": ("The modal analysis", self._modes),
+            "modal": ("The modal analysis", partial(self._modes, high, mesh)),
             "campbell": (
                 "The Campbell diagram",
                 lambda: campbell(rotor, np.linspace(0, REACH * high, 31), modes=self._count(), order=orders, **mesh),
@@ -155,13 +154,13 @@ class _Study:
         def missing(name: str, why: str = "its analysis is left out") -> verdict.Check:
             return verdict.Check(name, why, "", verdict.OPEN)
 
-        modes, ranges = self.parts["modal"], self.parts["stability"]
+        ranges = self.parts["stability"]
         found = list(verdict.margin_checks(self.responses, self.low, self.high)) or [missing("Separation margins")]
         if first_not_round(self.rotor):
             found.append(missing("Log decrement", "a rotor that is not round has none in the fixed frame"))
         else:
-            has_modes = modes and len(modes.whirl)
-            found.append(verdict.damping_check(modes, self.top_frequency) if has_modes else missing("Log decrement"))
+            found.append(self._tried("The log decrement", self._damping) or missing("Log decrement"))
+        found += [missing(name) for key, name in _NEEDED.items() if not self.parts[key]]
         return [*found, verdict.stability_check(ranges) if ranges else missing("Stability in the operating range")]
 
     def _tried(self, name: str, job: Callable[[], Any]) -> Any:
@@ -174,41 +173,35 @@ class _Study:
     def _count(self) -> int:
         return self.parts["modal"].settings["modes"] if self.parts["modal"] else 6
 
-    def _modes(self) -> ModalResult:
-        """At the top speed, up to past the top frequency."""
+    def _modes(self, speed: float, mesh: dict[str, Any]) -> ModalResult:
+        """Up to past the top frequency."""
         for count in range(6, MOST_MODES["fem"], 2):
-            found = modal(self.rotor, self.high, modes=count, **self._mesh)
+            found = modal(self.rotor, speed, modes=count, **mesh)
             if len(found.whirl) < count or found.natural_frequency_rad_s[-1] > 1.05 * self.top_frequency:
                 return found
         raise InputError("too many modes lie within the range")
 
     def _responses(self) -> list[UnbalanceResult]:
-        """The model's own loads, and then the residual unbalance at the antinode of each mode that could resonate."""
-        rotor, layout = self.rotor, layout_of(self.rotor)
-        true = replace(rotor, unbalances=[], bows=[], disks=[replace(disk, skew=0) for disk in rotor.disks])
-        cases = [rotor] * bool(driving_ratios(rotor))
-        for place in self._antinodes():
-            shaft, at = layout.shaft_at(place), probe_at(rotor, place)
-            amount = rules.residual_unbalance(mass_of(rotor, shaft), self.high * abs(layout.ratios[shaft]))
-            unbalance = Unbalance(position=at.position, shaft=at.shaft, amount=amount, name="residual")
-            cases.append(replace(true, unbalances=[unbalance]))
-        speeds = np.linspace(0, REACH * self.high, 16)
-        return [unbalance_response(case, speeds, **self._mesh) for case in tracked(cases, "unbalance cases")]
-
-    def _antinodes(self) -> list[float]:
-        layout, diagram = layout_of(self.rotor), self.parts["campbell"]
+        diagram = self.parts["campbell"]
         modes: ShapedModes = diagram and diagram.critical_speeds
         if not (modes and len(modes.whirl)):
             modes = modal(
                 self.rotor, 0 if first_not_round(self.rotor) else self.high, modes=self._count(), **self._mesh
             )
-        found: list[float] = []
-        for shaft in np.flatnonzero(layout.ratios):
-            own = modes.shaft == shaft
-            sizes, places = major(modes.deflection[:, own]), modes.position_m[own] + layout.offsets[shaft]
-            chosen: list[int] = []
-            for size in sizes[np.argsort(modes.damping_ratio, kind="stable")]:
-                if not (size[chosen] >= _DRIVEN * size.max()).any():
-                    chosen.append(int(size.argmax()))
-            found += sorted(places[chosen or [own.sum() // 2]].tolist())
-        return found
+        cases, speeds = unbalance_cases(self.rotor, modes, self.high), np.linspace(0, REACH * self.high, 16)
+        return [unbalance_response(case, speeds, at=at, **self._mesh) for case, at in tracked(cases, "unbalance cases")]
+
+    def _damping(self) -> verdict.Check | None:
+        """The worst of a few speeds across the range, and of the rows of the bearings' tables within it."""
+        top, layout = self.parts["modal"], layout_of(self.rotor)
+        if not (top and len(top.whirl)):
+            return None
+        rows = [
+            np.divide(part.speed, abs(layout.ratio_of(part)) or np.inf) for part in self.rotor.bearings if part.speed
+        ]
+        inside = np.unique([speed for row in rows for speed in row if self.low < speed < self.high])
+        slower = {*np.linspace(self.low, self.high, 5).tolist(), *inside[:: len(inside) // 20 + 1].tolist()} - {
+            self.high
+        }
+        mesh = {name: top.settings[name] for name in ("elements", "degree")}
+        return verdict.damping_check([top, *(self._modes(speed, mesh) for speed in sorted(slower))], self.top_frequency)

@@ -21,6 +21,7 @@ from femrotor.model import Bearing, Rotor
 from femrotor.model.fields import checked
 from femrotor.model.rotor import first_not_round, layout_of
 from femrotor.progress import tracked
+from femrotor.solvers.eigen import oscillating
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, fixed, spread
 from femrotor.units import STIFFNESS
@@ -102,21 +103,25 @@ def screening(
         raise InputError("at: give one point")
     solved, shaft = solved_modes(with_nodes_at(request, [place]), spin, count), layout_of(rotor).number_of(place.shaft)
     _check_some(solved.outcome)
+    if solved.method.rigid_motions:
+        raise InputError("the rotor is free to move, so any cross-coupling upsets it; hold it in every direction")
+    creeping = int((~oscillating(solved.outcome.values)).sum())  # cross-coupling makes modes of these
     sense = np.sign(layout_of(rotor).ratios[shaft]) or 1
 
     @cache
     def roots(added: float) -> ModeSet:
         swirl = Bearing(position=place.position, shaft=place.shaft, kxy=sense * added, kyx=-sense * added)
         coupled = replace(solved.request, rotor=replace(request.rotor, bearings=[*request.rotor.bearings, swirl]))
-        return method_on(coupled, solved.method.mesh).lowest(spin, count)
+        return method_on(coupled, solved.method.mesh).lowest(spin, count + creeping * bool(added))
 
     def growth(added: float) -> float:
         values = roots(added).values
         return float((values.real / abs(values)).max()) - _GROWTH
 
-    scale = (mass_of(rotor) or 1) * abs(solved.outcome.first(1).values[0]) ** 2
-    threshold = _first_zero(growth, np.append(0, np.geomspace(1e-7 * scale, max(1e3 * scale, top or 0), 22)))
-    top = top or (1.25 * threshold if 0 < threshold < np.inf else (1e3 if threshold else 0.05) * scale)
+    least, most = (mass_of(rotor) or 1) * abs(solved.outcome.values[[0, -1]]) ** 2
+    first, last = 1e-7 * least, max(1e3 * least, 10 * most, top or 0)
+    threshold = _first_zero(growth, np.append(0, np.geomspace(first, last, int(2 * np.log10(last / first)))))
+    top = top or (1.25 * threshold if 0 < threshold < np.inf else last if threshold else 0.05 * least)
     grid = np.linspace(0, top, _POINTS)
     found = [roots(added) for added in tracked(grid.tolist(), "stiffnesses")]
     if (grid < threshold * (1 - 1e-6)).any():  # a window of instability that the long steps passed over
@@ -159,13 +164,12 @@ def _first_zero(function: Callable[[float], float], points: np.ndarray) -> float
 
 
 def _check_some(found: ModeSet) -> None:
-    if not len(found.first(1).values):
-        raise InputError("the rotor has no mode that oscillates, so there is nothing to screen")
+    if not len(found.values):
+        raise InputError("the rotor has no mode, so there is nothing to screen")
 
 
-def _antinode(rotor: Rotor, found: ModeSet) -> Probe:
-    _check_some(found)
-    modes = found.first(len(found.values))
+def _antinode(rotor: Rotor, modes: ModeSet) -> Probe:
+    _check_some(modes)
     light, forward = -modes.values.real < 0.3 * abs(modes.values), modes.whirl()[1] > -0.01
     shape = modes.shapes[(2 * light + forward).argmax(), : len(modes.sampling.places), :2]
     return probe_at(rotor, modes.sampling.places[major(shape).argmax()])

@@ -76,11 +76,14 @@ def critical_speed_map(
     """The synchronous forward critical speeds, with each support replaced by one undamped spring to the ground.
 
     The supports are the bearings that have a direct stiffness, are no seals and go to no other shaft; if there are
-    none, the pins. Forward is the sense of `shaft`.
+    none, the pins. Forward is the sense of `shaft`, by default one of speed_ratio 1 or else the first that spins.
     """
     request, (_, high) = request_for(rotor, "fem", elements, degree, tolerance), range_of(0, max_speed)
     if first_not_round(rotor):
         raise InputError(NO_CRITICAL_SPEEDS)
+    ratios = layout_of(rotor).ratios
+    if shaft is None and 1 not in ratios:
+        shaft = rotor.shafts[int(ratios.astype(bool).argmax())].name
     speeds = np.geomspace(high / 100, high, _CURVE_SPEEDS)
     direct = {
         label: (part, _direct(rotor, part, speeds))
@@ -130,7 +133,7 @@ def critical_speed_map(
         run,
         lambda found, finer: search.change(found[-1], finer),
     )
-    sense = 1 if shaft is None else np.sign(layout_of(rotor).ratios[layout_of(rotor).number_of(shaft)])
+    sense = 1 if shaft is None else np.sign(ratios[layout_of(rotor).number_of(shaft)])
     forward = [modes.speeds[sense * modes.values.imag > 0] for (modes,) in solved.outcome]
     table = np.full((max(map(len, forward)), len(given)), np.nan)
     for column, found in enumerate(forward):

@@ -69,6 +69,7 @@ class Synchronous:
         for _ in range(6):
             found, size = self._readings(grid), len(space)
             floor = np.repeat(_FAINT * major(found.shape).max(axis=2), len(self._angles), axis=1)
+            floor[1] = floor[1] if grid[0] else np.inf  # a free rotor's response leaps from zero at rest
             peaks = peaks_of(self._curves, grid, self._amplitudes(found.probes), floor)
             forces = major(found.forces).reshape(len(grid), -1)
             faint = _FAINT * forces.max(axis=1, keepdims=True, initial=0)

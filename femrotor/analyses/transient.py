@@ -154,6 +154,10 @@ def transient(
         coarser = seen
 
     warnings = forced.cautions(low, high, frequency) + _accuracy_warnings(error, bool(hooks))
+    if forces[:, 0].any():
+        warnings.append("a nonlinear force acts at time 0, but the starting state leaves it out; expect a jolt")
+    late = [label for label, force in labelled(rotor, "forces") if force.time and force.time[0] >= run.duration]
+    warnings += [f"{label} begins only after the run has ended" for label in late]
     settings = {"min_speed_rad_s": low, "max_speed_rad_s": high, "max_frequency_rad_s": frequency}
     settings |= {"sudden": sudden, "gravity": gravity, "nonlinear_forces": len(hooks)}
     made = replace(solved, request=request).provenance(settings, warnings)

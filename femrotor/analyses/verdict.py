@@ -71,14 +71,17 @@ def _peaks(response: UnbalanceResult, case: int, low: float, high: float) -> Ite
         yield _Peak(response.peak_order[k], speed, factor, bounded, rules.separation(speed, factor, low, high), where)
 
 
-def damping_check(modes: ModalResult, top_frequency: float) -> Check:
+def damping_check(sweep: Sequence[ModalResult], top_frequency: float) -> Check:
     """Of the modes up to this frequency, and in any case up to the lowest that does not whirl backward."""
-    first = modes.frequency_rad_s[(modes.whirl != "backward").argmax()]
-    watched = np.flatnonzero(modes.frequency_rad_s <= max(top_frequency, first * (1 + 1e-6)))
-    worst = watched[modes.log_decrement[watched].argmin()]
+    found = []
+    for modes in (each for each in sweep if len(each.whirl)):
+        first = modes.frequency_rad_s[(modes.whirl != "backward").argmax()]
+        watched = np.flatnonzero(modes.frequency_rad_s <= max(top_frequency, first * (1 + 1e-6)))
+        found.append((modes, first, watched[modes.log_decrement[watched].argmin()]))
+    modes, first, worst = min(found, key=lambda each: each[0].log_decrement[each[2]])
     least = modes.log_decrement[worst]
     return Check(
-        f"Log decrement at {modes.speed_rad_s / RPM:.5g} rpm",
+        f"Least log decrement, at {modes.speed_rad_s / RPM:.5g} rpm",
         f"{least + 0.0:.3g}, of the {modes.whirl[worst]} mode at {modes.frequency_hz[worst]:.5g} Hz",
         f"at least {rules.LEAST_LOG_DECREMENT}, for every mode up to {max(top_frequency, first) / (2 * np.pi):.4g} Hz",
         HOLDS if least >= rules.LEAST_LOG_DECREMENT else FAILS,

@@ -75,7 +75,9 @@ class HarmonicSolver:
     def _loaded(self, loads: np.ndarray, points: Points) -> np.ndarray:
         loaded = np.flatnonzero(abs(points.amounts) @ loads.any(axis=0))
         if self.space.projection.rigid and not points.frequencies[loaded].all():
-            raise InputError("a rotor that is free to move has no response to a steady load; start above zero")
+            raise InputError(
+                "a rotor that is free to move cannot bear a steady load, such as gravity or a frequency of 0"
+            )
         return loaded
 
     def _reduce(self) -> Reduced:

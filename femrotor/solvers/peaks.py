@@ -69,7 +69,7 @@ def tops_of(curves: Curves, grid: np.ndarray, values: np.ndarray, floor: np.ndar
 
     # Near a pole the inverse square is a parabola.
     best = elementwise.find_minimum(
-        lambda places, which, size: (size / _own(curves, places, which)) ** 2,
+        lambda places, which, size: (_own(curves, places, which) / size + 1e-30) ** -2,
         (grid[index - 1], grid[index], grid[index + 1]),
         args=(curve, values[index, curve]),
         tolerances={"xrtol": 1e-9, "frtol": 1e-13},

@@ -15,6 +15,7 @@ from scipy.linalg import lapack
 from femrotor.errors import SolverError
 from femrotor.progress import tracked
 
+STAGE_SHARES = (2 / 3, 1 / 3)  # of the time, that the middle and the end of a step stand for
 _CHUNK_ENTRIES, _MOST_ITERATIONS = 400_000, 40
 
 
@@ -34,7 +35,7 @@ class NoBalanceError(SolverError):
 
 @dataclass(frozen=True)
 class Equations:
-    """Each function but `nonlinear` takes an array of times. For m nonlinear forces, T is (m, n)."""
+    """Each function but `nonlinear` takes the times of whole steps' stages. For m nonlinear forces, T is (m, n)."""
 
     coefficients: Callable[[np.ndarray], np.ndarray]  # (times, 3, n, n): K, C and M
     loads: Callable[[np.ndarray], np.ndarray]  # (times, n)

@@ -41,14 +41,14 @@ def test_the_map_against_the_exact_solver_without_seals_damping_or_pedestals():
     assert found.kxx_n_per_m[1] == pytest.approx(np.where(W <= 1000, 1e7 + 2e4 * W, np.nan), nan_ok=True)
 
 
-@pytest.mark.parametrize("ratio", [0.001, 0.05, 0.4])
+@pytest.mark.parametrize("ratio", [0.001, 0.05, 0.4, 1.5])
 @pytest.mark.parametrize("sense", [1, -1])
 def test_the_jeffcott_threshold_is_the_damping_times_the_natural_frequency(ratio, sense):
     rotor = replace(jeffcott(ratio), shafts=[fr.Shaft(name="only", speed_ratio=sense)])
     found, c = fr.screening(rotor, 300), rotor.bearings[0].c
     assert (found.threshold_n_per_m, found.threshold_frequency_rad_s) == pytest.approx((c * WN, WN), rel=1e-6)
     roots = np.array([max(np.roots([MASS, c, STIFFNESS - 1j * q]), key=np.real) for q in found.stiffness_n_per_m])
-    assert found.log_decrement == pytest.approx(-2 * np.pi * roots.real / abs(roots.imag), abs=1e-9)
+    assert found.log_decrement[1:] == pytest.approx(-2 * np.pi * roots.real[1:] / abs(roots.imag[1:]), abs=1e-9)
     assert found.whirl[-1] == ("forward" if sense > 0 else "backward")
 
 
@@ -159,3 +159,43 @@ def test_a_csv_table_keeps_every_digit(tmp_path):
     assert [(row["branch"], row["speed_rad_s"]) for row in rows[2:4]] == [("0", "200.0"), ("1", "0.0")]
     with pytest.raises(fr.InputError, match="must end in"):
         fr.save(diagram, tmp_path / "page.html")
+
+
+@pytest.mark.parametrize("turn", [0, 0.7])
+def test_two_peaks_of_uneven_bearings_do_not_pass_for_one_blunt_peak(turn):
+    R = np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
+    (kxx, kxy), (_, kyy) = R @ np.diag([0, 0.82 * STIFFNESS]) @ R.T
+    rotor = jeffcott(bearings=[fr.Bearing(position=0.5, kxx=kxx, kxy=kxy, kyx=kxy, kyy=kyy, c=0.23 * MASS * WN)])
+    found = fr.report(rotor, 1.05 * WN, min_speed=0.95 * WN, elements=1)
+    assert any(text.startswith("AF 4.") and "within" in text for text in found.found[found.outcome == "fails"])
+
+
+def test_a_resonance_of_a_shaft_that_does_not_spin_is_seen():
+    rotor = fr.Rotor(
+        shafts=[fr.Shaft(name="rotor"), fr.Shaft(name="casing", speed_ratio=0)],
+        sections=[*shaft(diameter=0.08).sections, replace(shaft().sections[0], shaft="casing")],
+        disks=[fr.Disk(position=0.5, mass=20, shaft="casing")],
+        supports=[fr.Support(position=z, type="pinned", shaft="casing") for z in (0, 1)],
+        bearings=[
+            *(fr.Bearing(position=z, k=2e5, c=2500) for z in (0, 1)),
+            fr.Bearing(position=0.5, c=400, shaft="casing", seal=True),
+            fr.Bearing(position=0.5, k=2e4, to=fr.Point(position=0.5, shaft="casing"), seal=True),
+        ],
+    )
+    found = fr.report(rotor, 240, min_speed=215, elements=4)
+    assert any("casing" in text for text in found.check[found.outcome == "fails"])
+
+
+def test_the_log_decrement_is_checked_across_the_range():
+    damper = fr.Bearing(position=0.5, speed=[300, 410, 500], c=[400, 4, 400])
+    found = fr.report(jeffcott(bearings=[damper]), 500, min_speed=300, elements=1)
+    assert list(found.outcome) == ["holds", "fails", "holds"]
+    assert float(found.found[1].split(",")[0]) == pytest.approx(np.pi * 4 / (MASS * WN), rel=5e-3)
+
+
+def test_the_map_of_a_shaft_that_turns_the_other_way_is_the_same():
+    disk = fr.Disk(position=0.2, mass=20, polar_inertia=0.2, diametral_inertia=0.1)
+    rotor = shaft(disks=[disk], bearings=[fr.Bearing(position=z, k=1e6) for z in (0, 1)])
+    one, other = (replace(rotor, shafts=[fr.Shaft(name="only", speed_ratio=ratio)]) for ratio in (1, -1))
+    maps = [fr.critical_speed_map(each, 1000, stiffnesses=[1e6]).speed_rad_s for each in (one, other)]
+    assert maps[1] == pytest.approx(maps[0])

@@ -177,3 +177,19 @@ def test_a_step_that_is_too_long_is_warned_of():
 def test_bad_requests_name_their_cause(options, words):
     with pytest.raises(fr.InputError, match=words):
         fr.transient(**{"rotor": jeffcott(), "duration": 0.1, "speed": 100} | options)
+
+
+@pytest.mark.parametrize("start", [0.0103, 0.02071])
+def test_a_square_pulse_keeps_its_impulse_wherever_the_steps_fall(start):
+    found = fr.transient(jeffcott(0, 0, forces=[fr.Force(position=0.5, time=[start, start + 0.0037], fx=80)]), 0.1)
+    on, off = (1 - np.cos(WN * np.maximum(found.time_s - edge, 0)) for edge in (start, start + 0.0037))
+    assert found.x_m[0] == close(80 / STIFFNESS * (on - off), 1e-3)
+    assert not found.warnings
+
+
+def test_a_start_out_of_balance_and_a_force_that_comes_too_late_are_warned_of():
+    spring = fr.NonlinearForce(position=0.5, function=lambda time, speed, x, v: -1e4 * x)
+    rotor = jeffcott(forces=[fr.Force(position=0.5, time=[1, 2], fx=1)])
+    first, second = fr.transient(rotor, 0.05, speed=100, nonlinear=spring).warnings
+    assert "acts at time 0" in first
+    assert "only after" in second
