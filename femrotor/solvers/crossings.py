@@ -6,6 +6,7 @@ from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from femrotor.errors import SolverError
 from femrotor.progress import tracked
@@ -108,7 +109,7 @@ def _scanned_roots(projection: Projection, order: float, low: float, high: float
     return Candidates(values, speeds, coordinates, np.zeros(len(values)), 0.0)
 
 
-def _zeros(functions: Callable[[float], np.ndarray], low: float, high: float, stops: np.ndarray) -> list[float]:
+def _zeros(functions: Callable[[float], np.ndarray], low: float, high: float, stops: ArrayLike = ()) -> list[float]:
     """The zeros of each of a sorted vector of continuous functions of a positive variable."""
     from scipy.optimize import brentq
 
