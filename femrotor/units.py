@@ -59,6 +59,7 @@ ANGLE = Kind("an angle", {"rad": 1, "deg": math.pi / 180, "°": math.pi / 180, "
 SPEED = Kind("a speed", {"rad/s": 1, "rpm": RPM, "Hz": math.tau})
 
 _NUMBER_AND_UNIT = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
+_DECIMAL_COMMA = re.compile(r"^(?![+-]?[1-9]\d{0,2},\d{3}(?!\d))([+-]?\d+),(?=\d)")  # but not as in 1,250
 _FACTOR = r"\(?[^\W\d]+(?:\^-?\d)?\)?"
 _PLAIN_UNIT = re.compile(rf"{_FACTOR}(?:[*/]{_FACTOR}){{0,7}}")
 _CYCLES = re.compile(r"Hz|hertz|rpm|rps")
@@ -83,7 +84,7 @@ def to_si(value: Any, kind: Kind) -> float:
 
 
 def _parse(text: str, kind: Kind) -> float:
-    match = _NUMBER_AND_UNIT.fullmatch(text.strip()) if len(text) < 200 else None
+    match = _NUMBER_AND_UNIT.fullmatch(_DECIMAL_COMMA.sub(r"\1.", text.strip())) if len(text) < 200 else None
     if not match:
         raise InputError(f'{brief(text)} is not a number with a unit, such as "2.5 {kind.si}"')
     number, unit = match.groups()

@@ -9,12 +9,13 @@ from rotors import EXAMPLES, ROOT
 
 from femrotor.cli import main
 
-PAGES = [path for path in sorted(ROOT.glob("docs/*.md")) if re.search("```python", path.read_text("utf-8"))]
+PAGES = [path for path in sorted(ROOT.glob("docs/*.md")) if re.search("```(python|sh)", path.read_text("utf-8"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_runs(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
+    shutil.copytree(ROOT / "meshes", tmp_path / "meshes")
     monkeypatch.chdir(tmp_path)
     for language, code in re.findall(r"```(\w+)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
         if language == "toml":

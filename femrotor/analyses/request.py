@@ -72,6 +72,8 @@ def request_for(
         raise InputError("Myklestad's method has no degree, and is for lateral motion only")
     if elements is not None and tolerance is not None:
         raise InputError("give elements or tolerance, not both: a tolerance chooses the elements")
+    if rotor.own_mesh and method != "exact" and elements is None and tolerance is None:
+        elements = 1
     count = None if elements is None else count_within("elements", elements, MOST_ELEMENTS)
     error = None
     if count is None and method != "exact":

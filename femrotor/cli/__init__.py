@@ -10,11 +10,11 @@ from pathlib import Path
 
 from femrotor.analyses.result import Result, as_text
 from femrotor.cli.arguments import parser
+from femrotor.cli.convert import convert, tell
 from femrotor.errors import FemrotorError, InputError, RotorWarning
 from femrotor.io import save
 from femrotor.io.files import check_destination, write_whole
 from femrotor.plots import FIGURE_SUFFIXES, figure_bytes
-from femrotor.tables import printable
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -23,15 +23,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RotorWarning)  # the result carries them
             options = parser().parse_args(argv)
-            return _run(options) if options.command else _validate(options)
+            return _run(options) if options.command else convert(options) if "target" in options else _validate(options)
     except FemrotorError as error:
-        _tell("error", str(error))
+        tell("error", str(error))
         return 2 if isinstance(error, InputError) else 1
     except MemoryError:
-        _tell("error", "out of memory; use fewer elements or modes")
+        tell("error", "out of memory; use fewer elements or modes")
         return 1
     except KeyboardInterrupt:
-        _tell("error", "interrupted")
+        tell("error", "interrupted")
         return 130
     except BrokenPipeError:  # the reader has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -50,7 +50,7 @@ def _run(options: Namespace) -> int:
         _store(result, outputs, figure, view)
     finally:  # a file that cannot be written does not cost the user the numbers
         for warning in result.warnings:
-            _tell("warning", warning)
+            tell("warning", warning)
         text = json.dumps(result.to_dict(), indent=2, allow_nan=False) if options.json else as_text(result)
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
@@ -70,7 +70,3 @@ def _store(result: Result, outputs: list[Path], figure: Path | None, view: str |
         save(result, output)
     if figure:
         write_whole(figure, figure_bytes(result, figure.suffix, view))
-
-
-def _tell(level: str, text: str) -> None:
-    print(f"femrotor: {level}: {printable(text)}", file=sys.stderr)

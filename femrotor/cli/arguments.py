@@ -22,12 +22,14 @@ from femrotor.analyses.stability import stability
 from femrotor.analyses.static import static
 from femrotor.analyses.transient import transient
 from femrotor.analyses.unbalance import unbalance_response
+from femrotor.cli.convert import rotor_in
 from femrotor.cli.options import CHANGES, OPTIONS
 from femrotor.errors import InputError, located
-from femrotor.io import REPORT_SUFFIXES, RESULT_SUFFIXES, load, load_result
+from femrotor.io import REPORT_SUFFIXES, RESULT_SUFFIXES, SURFACE_SUFFIXES, load_result
 from femrotor.plots import RESPONSE_VIEWS, SHAPE_VIEWS
 from femrotor.version import __version__
 
+_MODEL_HELP = "a model file, a line mesh, a rotor that ROSS has saved, or an XLTRC workbook"
 _MESH = ["elements", "degree", "tolerance"]
 _VIEWS = {"modal": SHAPE_VIEWS, "critical": SHAPE_VIEWS, "unbalance": RESPONSE_VIEWS}
 _HOW = ["method", *_MESH]
@@ -104,21 +106,31 @@ def parser() -> ArgumentParser:
 
     for name, (analysis, summary, options) in _ANALYSES.items():
         command = commands.add_parser(name, help=summary, description=f"Find {summary}.", allow_abbrev=False)
-        command.add_argument("model", metavar="MODEL", help="the rotor's model file (TOML)")
+        command.add_argument("model", metavar="MODEL", help=_MODEL_HELP)
         for option in options:
             command.add_argument("--" + option.replace("_", "-"), **OPTIONS[option] | CHANGES.get((name, option), {}))
         if name not in ("static", "info"):
             command.add_argument("--lumped-mass", action="store_true", help="put each element's mass at its ends")
         _add_presentation(command, _VIEWS.get(name, ()))
         command.set_defaults(
-            command=_runner(analysis, options), suffixes=REPORT_SUFFIXES if analysis is report else RESULT_SUFFIXES
+            command=_runner(analysis, options),
+            suffixes=REPORT_SUFFIXES if analysis is report else RESULT_SUFFIXES + SURFACE_SUFFIXES * (name in _VIEWS),
         )
 
     summary = "print, draw or convert a stored result"
     show = commands.add_parser("show", help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
     show.add_argument("result", metavar="RESULT.h5", help="a file that --output wrote")
     _add_presentation(show, (*SHAPE_VIEWS, *RESPONSE_VIEWS))
-    show.set_defaults(command=lambda options: load_result(options.result), suffixes=REPORT_SUFFIXES)
+    show.set_defaults(command=lambda options: load_result(options.result), suffixes=REPORT_SUFFIXES + SURFACE_SUFFIXES)
+
+    summary = "write a rotor as a model file, a line mesh or matrices"
+    convert = commands.add_parser("convert", help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
+    convert.add_argument("model", metavar="IN", help=_MODEL_HELP)
+    convert.add_argument(
+        "target", type=Path, metavar="OUT", help=".toml; .msh, .vtu, .vtk, .xdmf or .med; .mat or .mtx"
+    )
+    for option in ("elements", "degree", "speed", "motion"):
+        convert.add_argument(f"--{option}", **OPTIONS[option] | CHANGES.get(("convert", option), {}))
 
     summary = "rerun every benchmark against its reference"
     validate = commands.add_parser("validate", help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
@@ -133,7 +145,7 @@ def _add_presentation(command: ArgumentParser, views: tuple[str, ...]) -> None:
         type=Path,
         action="append",
         metavar="FILE",
-        help="store the result (.h5), its table (.csv) or a report's page (.html); may be repeated",
+        help="store the result (.h5), its table (.csv), shapes (.vtu, .pvd) or a report (.html); may be repeated",
     )
     command.add_argument("--json", action="store_true", help="print one JSON document instead of tables")
     command.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the result (png, svg or pdf)")
@@ -145,7 +157,7 @@ def _add_presentation(command: ArgumentParser, views: tuple[str, ...]) -> None:
 
 def _runner(analysis: Callable[..., Result], names: list[str]) -> Callable[[Namespace], Result]:
     def run(options: Namespace) -> Result:
-        rotor = load(options.model)
+        rotor = rotor_in(options.model)
         if getattr(options, "lumped_mass", False):
             rotor = replace(rotor, lumped_mass=True)
         with located(options.model):

@@ -103,6 +103,8 @@ CHANGES: dict[tuple[str, str], dict[str, Any]] = {
         "help": "[SHAFT:]POSITION (default: where the first forward mode is largest)",
     },
     ("screening", "modes"): {"help": "watch this many of the lowest modes (default 10)"},
+    ("convert", "speed"): {"help": "for matrices: where to take the coefficients that change with speed"},
+    ("convert", "elements"): {"help": "no element is longer than the shaft's length / N (default 1)"},
     ("map", "shaft"): {"help": "find the critical speeds of this shaft's unbalance"},
     ("transient", "speed"): {"help": "the spin at time 0, such as 3000rpm (default 0)"},
     ("report", "max_speed"): {"help": "the maximum continuous speed, such as 9000rpm"},

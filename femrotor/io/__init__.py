@@ -1,26 +1,32 @@
-"""Model files, and results as HDF5, CSV or a page."""
+"""Rotors in and out, and results as HDF5, CSV, a page or a surface."""
 
 from os import PathLike
 from pathlib import Path
 
 from femrotor.analyses.measurement import Measurement
 from femrotor.analyses.report import ReportResult
+from femrotor.analyses.request import checked_mesh
 from femrotor.analyses.result import Result
+from femrotor.assembly import System
 from femrotor.errors import InputError, brief, located
+from femrotor.io.exports import write_matrices, write_surface
 from femrotor.io.files import check_destination, read_text, write_whole
 from femrotor.io.frequencies import parse_frequencies
-from femrotor.io.model_file import model_text, parse_model
+from femrotor.io.loading import read_rotor
+from femrotor.io.meshes import FORMATS
+from femrotor.io.model_file import model_text
 from femrotor.io.spreadsheet import csv_bytes
 from femrotor.model import Rotor
 
+ROTOR_SUFFIXES, MATRIX_SUFFIXES, SURFACE_SUFFIXES = (".toml", *FORMATS), (".mat", ".mtx"), (".vtu", ".pvd")
 RESULT_SUFFIXES = (".h5", ".hdf5", ".csv")
 REPORT_SUFFIXES = (*RESULT_SUFFIXES, ".html")
 
 
 def load(path: str | PathLike[str]) -> Rotor:
-    """The rotor in a TOML model file."""
+    """The rotor in a model file, a line mesh, a file that ROSS has saved, or an XLTRC workbook."""
     with located(str(path)):
-        return parse_model(read_text(Path(path)))
+        return read_rotor(Path(path))[0]
 
 
 def load_frequencies(path: str | PathLike[str]) -> list[Measurement]:
@@ -37,27 +43,46 @@ def load_result(path: str | PathLike[str]) -> Result:
         return read_result(Path(path))
 
 
-def save(item: Result | Rotor, path: str | PathLike[str]) -> None:
-    """Store a rotor as .toml; or a result as .h5, its table as .csv, or a report as .html.
+def save(item: Result | Rotor | System, path: str | PathLike[str], *, elements: int | None = None) -> None:
+    """Write a file of the kind that the name's ending says. If this fails, an earlier file of that name stays whole.
 
-    If this fails, an earlier file of that name stays whole.
+    A rotor goes to .toml, or to a line mesh of `elements`. A result goes to .h5, its table to .csv, its shapes to .vtu
+    or .pvd, and a report to .html. Matrices go to .mat or .mtx.
     """
-    path = Path(path)
+    path, suffix = Path(path), Path(path).suffix.lower()
+    if elements is not None and not (isinstance(item, Rotor) and suffix in FORMATS):
+        raise InputError("elements goes only with a rotor that is written as a mesh")
     if isinstance(item, Rotor):
-        check_destination(path, [".toml"])
-        if item.custom_parts:
-            raise InputError(f"{path}: a model file cannot hold custom parts, which are code")
-        write_whole(path, model_text(item).encode())
+        check_destination(path, ROTOR_SUFFIXES)
+        with located(str(path)):
+            content = _rotor_bytes(item, suffix, 1 if elements is None else elements)
+        write_whole(path, content)
+    elif isinstance(item, System):
+        check_destination(path, MATRIX_SUFFIXES)
+        write_matrices(item, path)
+    elif isinstance(item, Result) and suffix in SURFACE_SUFFIXES:
+        check_destination(path, SURFACE_SUFFIXES)
+        write_surface(item, path)
     elif isinstance(item, Result):
         check_destination(path, REPORT_SUFFIXES if isinstance(item, ReportResult) else RESULT_SUFFIXES)
-        write_whole(path, _content(item, path.suffix.lower()))
+        write_whole(path, _result_bytes(item, suffix))
     else:
-        raise InputError(f"only a result or a rotor can be saved, not {brief(item)}")
+        raise InputError(f"only a result or a rotor or its matrices can be saved, not {brief(item)}")
 
 
-def _content(result: Result, suffix: str) -> bytes:
+def _rotor_bytes(rotor: Rotor, suffix: str, elements: int) -> bytes:
+    if suffix in FORMATS:
+        from femrotor.io.meshes.writing import line_mesh_bytes
+
+        return line_mesh_bytes(rotor, checked_mesh(rotor, elements, None), suffix)
+    if rotor.custom_parts:
+        raise InputError("a model file cannot hold custom parts, which are code")
+    return model_text(rotor).encode()
+
+
+def _result_bytes(result: Result, suffix: str) -> bytes:
     if suffix == ".csv":
-        return csv_bytes(result)
+        return csv_bytes(result._table())
     if suffix == ".html" and isinstance(result, ReportResult):
         from femrotor.io.page import page_text
 

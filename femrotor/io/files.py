@@ -3,16 +3,18 @@
 import codecs
 import os
 import shutil
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
-from femrotor.errors import InputError
+from femrotor.errors import InputError, RotorWarning
 
-MOST_TEXT_BYTES = 10_000_000
+MOST_BYTES = 10_000_000
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -28,21 +30,34 @@ def reading() -> Iterator[None]:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
 
 
+def read_bytes(path: Path) -> bytes:
+    """Only from a plain file, since a model may name any path, and a pipe or a device would never end."""
+    with reading():
+        if "\0" in str(path) or (path.exists() and not (path.is_file() or path.is_dir())):
+            raise InputError("this is not a plain file")
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    if len(data) > MOST_BYTES:
+        raise InputError(f"the file is past the limit of {MOST_BYTES // 10**6} MB")
+    return data
+
+
 def read_text(path: Path) -> str:
-    with reading(), path.open("rb") as file:
-        data = file.read(MOST_TEXT_BYTES + 1)
+    data = read_bytes(path)
     if data.startswith(HDF5_SIGNATURE):
         raise InputError("this is an HDF5 file, not text; `femrotor show` opens stored results")
-    if len(data) > MOST_TEXT_BYTES:
-        raise InputError(f"the file is past the limit of {MOST_TEXT_BYTES // 10**6} MB")
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"line {line} is not {encoding.removesuffix('-sig').upper()} text; save the file as UTF-8"
-        ) from None
+        if encoding:
+            raise InputError(
+                f"this is not {encoding.removesuffix('-sig').upper()} text; save the file as UTF-8"
+            ) from None
+        # Windows code pages agree on digits and on the signs in units, so only a name can come out wrong.
+        text, line = data.decode("cp1252", "replace"), data.count(b"\n", 0, error.start) + 1
+        words = f"line {line} of {path.name} is not UTF-8, so the file is read as Windows-1252; check the names"
+        warnings.warn(words, RotorWarning, stacklevel=2)
     if "\0" in text:
         raise InputError("the file holds zero bytes, so it is not UTF-8 text; save it as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n")

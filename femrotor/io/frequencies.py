@@ -7,12 +7,10 @@ from statistics import fmean
 
 from femrotor.analyses.measurement import MOST_MEASUREMENTS, Measurement
 from femrotor.errors import InputError, brief, located
+from femrotor.io.sheets import NUMBER, SUMMARY, check_decimal_marks, number_in
 from femrotor.units import SPEED
 
 _UNIT = re.compile(r"(?<![a-z])(hz|rpm|rad[/_ ]s)(?![a-z/^])", re.IGNORECASE)
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
-_LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_SUMMARY = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.IGNORECASE)
 _NAME_HEADERS = ("mode", "name", "label", "no", "no.", "number", "critical speed")
 _WHIRLS = {
     "forward": "forward",
@@ -39,19 +37,21 @@ def parse_frequencies(text: str) -> list[Measurement]:
     words = [cell.lower() for cell in header]
     name_column = next((c for c, word in enumerate(words) if word in _NAME_HEADERS), None)
     whirl_column = next((c for c, word in enumerate(words) if word in ("whirl", "direction")), None)
-    _check_decimal_marks([(line, cells[c]) for line, cells in rows for c in units if c < len(cells)], delimiter)
+    check_decimal_marks(
+        [(f"line {line}", cells[c]) for line, cells in rows for c in units if c < len(cells)], delimiter
+    )
 
     measurements = []
     for line, cells in rows:
         with located(f"line {line}"):
             if any(cells[len(header) :]) and delimiter == ",":
                 raise InputError("it has more cells than the header; use decimal points, or semicolons between cells")
-            if summary := next((cell for cell in cells if _SUMMARY.fullmatch(cell)), None):
+            if summary := next((cell for cell in cells if SUMMARY.fullmatch(cell)), None):
                 raise InputError(
                     f"{brief(summary)} looks like a summary, not a mode; remove the row or start it with #"
                 )
             cell = defaultdict[int | None, str](str, enumerate(cells))
-            readings = [_number(cell[column]) * first_unit for column in units if cell[column] not in ("", "-")]
+            readings = [number_in(cell[column]) * first_unit for column in units if cell[column] not in ("", "-")]
             whirl = cell[whirl_column].lower()
             if whirl not in (*_WHIRLS, *_NO_DIRECTION):
                 raise InputError(f"whirl: {brief(cell[whirl_column])} is neither forward nor backward")
@@ -80,8 +80,8 @@ def _table(text: str) -> tuple[str, list[str], list[Row]]:
             raise InputError(f"line {start + reader.line_num}: not valid CSV ({error})") from None
         header, rows = rows[0][1], [row for row in rows[1:] if any(row[1]) and not row[1][0].startswith("#")]
         columns = [column for column, cell in enumerate(header) if _UNIT.search(cell)]
-        if not rows or rows[0][0] - 1 not in with_unit or any(_NUMBER.fullmatch(cell) for cell in rows[0][1]):
-            if columns and not _NUMBER.match(header[columns[0]]):
+        if not rows or rows[0][0] - 1 not in with_unit or any(NUMBER.fullmatch(cell) for cell in rows[0][1]):
+            if columns and not NUMBER.match(header[columns[0]]):
                 if start and all(_UNIT.fullmatch(header[column].strip("()[]")) for column in columns):
                     names = next(
                         csv.reader([lines[start - 1]], delimiter=delimiter), []
@@ -96,26 +96,6 @@ def _table(text: str) -> tuple[str, list[str], list[Row]]:
     raise InputError(
         'no header names a unit (Hz, rpm or rad/s); start the table with a line such as "mode,frequency (Hz)"'
     )
-
-
-def _check_decimal_marks(cells: list[tuple[int, str]], delimiter: str) -> None:
-    """A figure such as 1,234 is taken only if another shows that the mark is a decimal one."""
-    marked = {mark: [(line, cell) for line, cell in cells if mark in cell and _NUMBER.fullmatch(cell)] for mark in ".,"}
-    doubtful = marked[","] if marked["."] else []
-    for mark in "," if delimiter != ";" or not marked["."] else ".,":
-        if all(_LIKE_THOUSANDS.fullmatch(cell) for _, cell in marked[mark]):
-            doubtful = doubtful or marked[mark]
-    for line, cell in doubtful:
-        raise InputError(
-            f"line {line}: the mark in {brief(cell)} could be a decimal or a thousands separator; "
-            "use one decimal mark throughout, and commas between cells if that is a point"
-        )
-
-
-def _number(cell: str) -> float:
-    if not _NUMBER.fullmatch(cell):
-        raise InputError(f"{brief(cell)} is not a plain number; the unit belongs in the header, and notes after a #")
-    return float(cell.replace(",", "."))
 
 
 def _factor(unit: str) -> float:

@@ -1,21 +1,21 @@
-"""A result's table as CSV, to full precision. No text in it can be taken for a formula."""
+"""A table as CSV, to full precision. No text in it can be taken for a formula."""
 
 import csv
 import io
 import math
 import re
+from typing import Any
 
 import numpy as np
 
-from femrotor.analyses.result import Result
 from femrotor.tables import printable
 
 # A spreadsheet that expects another separator cuts cells there, so what follows one is guarded too.
 _FORMULA = re.compile("""(^|[;,])(?=[\\s"]*[=+\\-@\uff1d\uff0b\uff0d\uff20])""")
 
 
-def csv_bytes(result: Result) -> bytes:
-    columns, text = result._table(), io.StringIO()
+def csv_bytes(columns: dict[str, Any]) -> bytes:
+    text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns)
     writer.writerows(zip(*(map(_cell, np.asarray(column).tolist()) for column in columns.values()), strict=True))

@@ -14,9 +14,12 @@ _SI = "a bare number is in SI units"
 
 def doubts_about(rotor: Rotor) -> Iterator[str]:
     materials = [part.material for _, part in labelled(rotor, "sections", "sleeves", "disks") if part.material]
+    structural = {
+        part.material for _, part in labelled(rotor, "sections", "disks")
+    }  # a sleeve may have a token modulus
     for material in dict.fromkeys(materials):
         label = f"material {brief(material.name)}" if material.name else "a material"
-        if material.youngs_modulus < 1e8:
+        if material.youngs_modulus < 1e8 and material in structural:
             yield f"{label}: youngs_modulus is only {material.youngs_modulus:g} Pa; {_SI}"
         if 0 < material.density < 30:
             yield f"{label}: density is only {material.density:g} kg/m^3; {_SI}"

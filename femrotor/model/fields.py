@@ -39,12 +39,12 @@ def settle(part: Any) -> None:
         value = getattr(part, entry.name)
         if "kind" in entry.metadata and not (value is None and entry.default is None):
             check = partial(checked, entry.name, kind=entry.metadata["kind"], sign=entry.metadata["sign"])
-            several = _listed(entry.name, value) if "several" in entry.metadata else None
+            several = listed(entry.name, value) if "several" in entry.metadata else None
             object.__setattr__(part, entry.name, check(value) if several is None else tuple(map(check, several)))
     require("name", getattr(part, "name", ""), str, "text")
 
 
-def _listed(name: str, value: Any) -> list[Any] | None:
+def listed(name: str, value: Any) -> list[Any] | None:
     if isinstance(value, dict):
         if set(value) != {"unit", "values"} or not isinstance(value["values"], list | tuple):
             raise InputError(f'{name}: write a column as {{ unit = "mm", values = [1, 2] }}')

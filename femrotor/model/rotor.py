@@ -51,12 +51,14 @@ class Rotor:
     custom_parts: Sequence[CustomPart] = ()
     theory: str = "timoshenko"
     lumped_mass: bool = False
+    own_mesh: bool = False  # each section is one element, unless an analysis is told otherwise
     name: str = ""
 
     def __post_init__(self) -> None:
         settle(self)
         one_of("theory", self.theory, THEORIES)
-        require("lumped_mass", self.lumped_mass, bool, "true or false")
+        for flag in ("lumped_mass", "own_mesh"):
+            require(flag, getattr(self, flag), bool, "true or false")
         for group, kind in _GROUPS.items():
             require(group, getattr(self, group), Iterable, "a list")
             object.__setattr__(self, group, tuple(getattr(self, group)))

@@ -1,6 +1,5 @@
 """The rotor in section, to scale."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon, Rectangle
 
-from femrotor.model import Bearing, Coupling, Disk, Point, Rotor, Section
+from femrotor.model import Bearing, Coupling, Point, Rotor
 from femrotor.model.custom import positions_of
-from femrotor.model.disk import thickness_profile
+from femrotor.model.outline import disk_outline, outer_radius, tubes_of
 from femrotor.model.rotor import layout_of
 from femrotor.model.slices import diameters_at
 from femrotor.plots.style import AXIAL_LABEL, NewFigure, add_legend, titled_figure
@@ -38,7 +37,7 @@ Key = dict[str, Any]
 def draw_rotor(new: NewFigure, rotor: Rotor) -> Figure:
     layout = layout_of(rotor)
     left, right = layout.positions(layout.starts).min(), layout.positions(layout.stops).max()
-    extent, outlines = right - left, [_outline(rotor, disk) for disk in rotor.disks]
+    extent, outlines = right - left, [disk_outline(rotor, disk) for disk in rotor.disks]
     tubes = [diameters_at(part, np.arange(2))[0].max() / 2 for part in (*rotor.sections, *rotor.sleeves)]
     top = max(tubes + [radii[-1] for radii, _ in outlines]) + 0.07 * extent
     bottom = -top - 0.05 * extent * bool(rotor.pedestals)
@@ -67,33 +66,15 @@ def marker_style(kind: str, size: float) -> dict[str, Any]:
     return {"marker": shape, "mfc": colour, "mec": "0.15", "mew": 0.6, "ms": size, "ls": "none"}
 
 
-def _tubes(rotor: Rotor) -> list[tuple[float, Section]]:
-    """Sections and sleeves, each with the place of its left end."""
-    layout = layout_of(rotor)
-    sections = [(start, piece) for start, piece in zip(layout.ends, layout.pieces, strict=False) if piece]
-    return sections + [(layout.place_of(sleeve), sleeve) for sleeve in rotor.sleeves]
-
-
 def _radius(rotor: Rotor, position: float, shaft: str | None) -> float:
-    place = layout_of(rotor).place(position, shaft)
-    shares = [((place - start) / tube.length, tube) for start, tube in _tubes(rotor)]
-    return max(diameters_at(tube, share)[0] for share, tube in shares if -1e-6 <= share <= 1 + 1e-6) / 2
-
-
-def _outline(rotor: Rotor, disk: Disk) -> tuple[np.ndarray, np.ndarray]:
-    """Radii and thicknesses. Without dimensions, they are those of a ring with the same radius of gyration."""
-    if disk.thickness:
-        return thickness_profile(disk)
-    bore, (mass, polar, _), length = _radius(rotor, disk.position, disk.shaft), disk.inertia, rotor.length
-    rim = math.sqrt(max(2 * polar / mass - bore**2, 0)) if mass else 0.0
-    return np.array([bore, np.clip(rim, bore + 0.015 * length, bore + length)]), np.full(2, 0.012 * length)
+    return outer_radius(rotor, layout_of(rotor).place(position, shaft))
 
 
 def _draw_tubes(axes: Axes, rotor: Rotor) -> Key:
     layout = layout_of(rotor)
     colours: dict[tuple, str] = {}
     groups: dict[tuple, list[Polygon]] = {}
-    for start, tube in _tubes(rotor):
+    for start, tube in tubes_of(rotor):
         shaft = layout.shafts[layout.number_of(tube.shaft)]
         kind = "sleeve" if tube in rotor.sleeves else printable(shaft.name)[:20] or "shaft"
         notes = [kind, printable(tube.material.name)[:30], "not a circle, at its widest" * (tube.shape != "circle")]

@@ -1,0 +1,170 @@
+import shutil
+
+import meshio
+import numpy as np
+import pytest
+from rotors import EXAMPLES, ROOT, random_damped_rotor
+
+import femrotor as fr
+
+MATRICES = ("mass", "damping", "gyroscopic", "stiffness", "circulatory")
+STEEL = "[materials.steel]\nyoungs_modulus = 2e11\ndensity = 7800\n"
+ABAQUS = """*Heading
+** a comment
+*Node
+10, 0., 0.
+30, 0., 1000.
+20, 0., 400.
+*Element, type=B33
+1, 20, 10
+*ELEMENT, TYPE=PIPE31, ELSET=Thin
+2, 20, 30
+*Elset, elset=Thick, generate
+1, 1, 1
+*Nset, nset=Ends
+10, 30,
+"""
+NASTRAN = """SOL 103
+BEGIN BULK
+GRID          10              0.      0.      0.
+GRID,30,,0.,1.+3,0.
+GRID*                 20                              0.            4.D2
+*                     0.
+CBAR           1       7      20      10      1.      0.      0.
+CBEAM,2,8,20,30,1.,0.,0. $ thin
+ENDDATA
+"""
+
+
+def assert_same_matrices(one, other, elements=1):
+    a, b = fr.assemble(one, elements=elements), fr.assemble(other, elements=1)
+    for name in MATRICES:
+        assert abs(getattr(a, name) - getattr(b, name)).max() <= 1e-10 * abs(getattr(a, name)).max()
+
+
+@pytest.mark.parametrize("name", ["three-disks", "overhung-fan"])
+def test_a_mesh_that_gmsh_wrote_is_the_example_and_is_used_as_it_is(name, recwarn):
+    meshed, plain = (fr.load(ROOT / folder / f"{name}.toml") for folder in ("meshes", "examples"))
+    assert not recwarn
+    found = fr.modal(meshed, 300, modes=4, tolerance=1e-9).eigenvalue
+    assert found == pytest.approx(fr.modal(plain, 300, modes=4, tolerance=1e-9).eigenvalue, rel=1e-8)
+    assert fr.modal(meshed).element_count == len(meshed.sections) > 30
+
+
+@pytest.mark.parametrize("suffix", [".msh", ".vtu", ".vtk", ".xdmf", ".med"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_written_mesh_reads_back_to_the_same_matrices(suffix, seed, tmp_path):
+    fr.save(random_damped_rotor(seed), tmp_path / f"rotor{suffix}", elements=9)
+    assert_same_matrices(random_damped_rotor(seed), fr.load(tmp_path / f"rotor{suffix}"), 9)
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_every_example_survives_or_is_told_what_would_be_lost(path, tmp_path):
+    rotor = fr.load(path)
+    if path.stem in ("three-disks", "overhung-fan", "laboratory-shaft"):
+        fr.save(rotor, tmp_path / "rotor.vtu")
+        assert_same_matrices(rotor, fr.load(tmp_path / "rotor.vtu"))
+    else:
+        with pytest.raises(fr.InputError, match=r"a mesh cannot carry .*\d|several shafts"):
+            fr.save(rotor, tmp_path / "rotor.vtu")
+
+
+def test_any_direction_and_any_order_give_the_same_tapered_rotor(tmp_path):
+    steel, random = fr.Material(youngs_modulus=2e11, density=7800, internal_damping=1e-5), np.random.default_rng(0)
+    section = fr.Section(
+        length=1, outer_diameter=[0.08, 0.03], inner_diameter=[0.02, 0.01], material=steel, axial_force=1e3
+    )
+    rotor = fr.Rotor(
+        sections=[section], disks=[fr.Disk(position=0.3, mass=5)], bearings=[fr.Bearing(position=1, k=1e6)]
+    )
+    fr.save(rotor, tmp_path / "a.vtu", elements=7)
+    mesh = meshio.read(tmp_path / "a.vtu")
+    nodes, cells = random.permutation(len(mesh.points)), random.permutation(len(mesh.points) - 1)
+    data = {name: values[cells] for name, (values,) in mesh.cell_data.items()}
+    for name in ("outer_diameter", "inner_diameter"):
+        data[name], data[f"{name}_end"] = data[f"{name}_end"], data[name]
+    points, lines = (
+        np.outer(mesh.points[nodes, 2], [-0.36, 0.8, 0.48]) + 5,
+        np.argsort(nodes)[mesh.cells[0].data[cells, ::-1]],
+    )
+    point_data = {name: values[nodes] for name, values in mesh.point_data.items()} | {"spring": np.ones(len(nodes))}
+    meshio.write(
+        tmp_path / "b.vtu", meshio.Mesh(points, [("line", lines)], point_data, {k: [v] for k, v in data.items()})
+    )
+    with pytest.warns(fr.RotorWarning, match="'spring' of the mesh is not used"):
+        assert_same_matrices(rotor, fr.load(tmp_path / "b.vtu"), 7)
+
+
+@pytest.mark.parametrize(
+    ("points", "cells", "words"),
+    [
+        ([[0, 0], [1, 0.1], [2, 0]], ("line", [[0, 1], [1, 2]]), "bent"),
+        ([[0, 0], [1, 0], [2, 0], [1, 1]], ("line", [[0, 1], [1, 2], [1, 3]]), "branched"),
+        ([[0, 0], [1, 0], [1, 0], [2, 0]], ("line", [[0, 1], [2, 3]]), "in 2 pieces"),
+        ([[0, 0], [2, 0], [1, 0]], ("line", [[0, 1], [1, 2]]), "doubles back"),
+        ([[0, 0], [1, 0], [0, 1]], ("line", [[0, 1], [1, 2], [2, 0]]), "closed loop"),
+        ([[0, 0], [1, 0], [0, 1], [1, 1]], ("tetra", [[0, 1, 2, 3]]), "solid"),
+        ([[0, 0], [1, 0]], ("line", [[0, 1]]), "no properties"),
+    ],
+)
+def test_a_mesh_that_is_no_shaft_is_refused_with_the_reason(points, cells, words, tmp_path):
+    meshio.write(tmp_path / "mesh.vtu", meshio.Mesh(np.pad(np.array(points, dtype=float), ((0, 0), (0, 1))), [cells]))
+    with pytest.raises(fr.InputError, match=words):
+        fr.load(tmp_path / "mesh.vtu")
+
+
+def from_deck(folder, name, text):
+    groups = zip(("thick", "thin") if name.endswith("inp") else ("7", "8"), (0.05, 0.03), strict=True)
+    sections = "".join(f'[[section]]\ngroup = "{g}"\nouter_diameter = {d}\nmaterial = "steel"\n' for g, d in groups)
+    (folder / name).write_text(text)
+    (folder / "model.toml").write_text(f'[mesh]\nfile = "{name}"\nunit = "mm"\n{STEEL}{sections}')
+    return fr.load(folder / "model.toml")
+
+
+@pytest.mark.parametrize(("name", "text"), [("a.inp", ABAQUS), ("a.bdf", NASTRAN)])
+def test_a_deck_gives_its_beams_and_groups(name, text, tmp_path):
+    assert [(s.length, s.outer_diameter) for s in from_deck(tmp_path, name, text).sections] == [
+        (0.4, 0.05),
+        (0.6, 0.03),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("a.inp", ABAQUS + "*Element, type=MASS\n3, 20\n", "line 15: the element type 'MASS'"),
+        ("a.inp", ABAQUS + "*Include, input=more.inp\n", "Include"),
+        ("a.bdf", NASTRAN.replace("ENDDATA", "CONM2,5,20,,12."), "line 9: 'CONM2'"),
+        ("a.bdf", NASTRAN.replace("ENDDATA", "CBUSH,5,1,20,10"), "CBUSH"),
+        ("a.bdf", NASTRAN.replace("$ thin", "\n+,,,0.,5."), "offsets"),
+    ],
+)
+def test_no_mass_or_spring_in_a_deck_is_dropped(name, text, words, tmp_path):
+    with pytest.raises(fr.InputError, match=words):
+        from_deck(tmp_path, name, text)
+
+
+def test_damaged_files_end_in_a_rotor_or_our_own_error(tmp_path):
+    shutil.copytree(ROOT / "meshes", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "tests/fixtures/ross", tmp_path, dirs_exist_ok=True)
+    targets = {name: name for name in ("version-3.toml", "version-3.json", "overhung-fan.toml")}
+    targets["overhung-fan.msh"] = "overhung-fan.toml"
+    for name, text in (("a.inp", ABAQUS), ("a.bdf", NASTRAN)):
+        from_deck(tmp_path, name, text)
+        targets[name] = (tmp_path / "model.toml").rename(tmp_path / f"{name}.toml").name
+    (tmp_path / "a.csv").write_text("length (mm);OD (mm);ID (mm);name\n150,5;45;;a\n420;80;56;b\n")
+    (tmp_path / "table.toml").write_text(f'{STEEL}[[section]]\nmaterial = "steel"\ntable = "a.csv"\n')
+    random, scraps = (
+        np.random.default_rng(0),
+        [b"", b"0", b"-", b",", b"\n", b'"', b"[]", b"null", b"1e999", b"\xff", b"*"],
+    )
+    for name, model in (targets | {"a.csv": "table.toml"}).items():
+        whole, refused = (tmp_path / name).read_bytes(), 0
+        for start, width, scrap in random.integers([len(whole), 6, len(scraps)], size=(150, 3)):
+            (tmp_path / name).write_bytes(whole[:start] + scraps[scrap] + whole[start + width :])
+            try:
+                assert isinstance(fr.load(tmp_path / model), fr.Rotor)
+            except fr.InputError:
+                refused += 1
+        assert refused
+        (tmp_path / name).write_bytes(whole)
