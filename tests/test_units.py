@@ -52,7 +52,7 @@ def test_spellings(text, kind, value):
         ("3 kg/Hz", MASS, "not a unit"),
         ("3 m**9**9**9", LENGTH, "not a unit"),
         ("3 1/s", SPEED, "rad/s, rpm, Hz"),
-        ("1,5 mm", LENGTH, "comma"),
+        ("1,500 mm", LENGTH, "comma"),
         ("0.02", LENGTH, "no unit"),
         ("1e999 m", LENGTH, "finite"),
         (math.nan, LENGTH, "finite"),

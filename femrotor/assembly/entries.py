@@ -82,7 +82,8 @@ def magnitude(matrices: np.ndarray) -> np.ndarray:
 
 
 def checked_matrix(name: str, values: ArrayLike, size: int) -> np.ndarray:
-    return _batch(name, values, 1, [(size, size)])[0]
+    usual = isinstance(values, np.ndarray) and values.shape == (size, size) and values.dtype == float
+    return np.asarray(values) if usual and np.isfinite(values).all() else _batch(name, values, 1, [(size, size)])[0]
 
 
 def _batch(name: str, values: ArrayLike, elements: int, shapes: list[tuple[int, ...]]) -> np.ndarray:

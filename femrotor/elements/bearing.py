@@ -7,7 +7,7 @@ import numpy as np
 
 from femrotor.block import DEFLECTION, TILT, Block, Unknown, along_axis, lateral
 from femrotor.elements.planes import node_unknowns
-from femrotor.films import matrices_at, sample_spins, varies
+from femrotor.films import curve_of, sample_spins, varies
 from femrotor.mesh import Mesh
 from femrotor.model import Bearing, Pedestal, Point, Rotor
 from femrotor.model.bearing import held_by
@@ -45,9 +45,11 @@ def _link(part: Bearing | Pedestal, own: list[Unknown], other: list[Unknown], ra
         k, c = (getattr(part, f"{letter}_{'torsion' if motion == 'torsional' else 'axial'}") or 0 for letter in "kc")
         return Block(own + other, motion=motion, stiffness=k * relative.T @ relative, damping=c * relative.T @ relative)
 
+    curve = curve_of(part)
+
     @lru_cache(maxsize=4)
     def matrices(speed: float) -> np.ndarray:
-        return relative.T @ matrices_at(part, ratio * speed) @ relative
+        return relative.T @ curve(ratio * speed) @ relative
 
     def matrix(power: int, speed: float) -> np.ndarray:
         return matrices(speed)[power]

@@ -54,10 +54,11 @@ def shaft_blocks(rotor: Rotor, mesh: Mesh) -> Iterator[Block]:
     for k, sleeve in enumerate(rotor.sleeves if mesh.degree == CLASSIC_DEGREE else ()):
         if not sleeve.mass_only:
             layers.append((k, np.flatnonzero(mesh.layout.under(sleeve, middles(mesh.places)))))
+    rules = rules_for(rotor, mesh)
     for layer, elements in layers:
         for _, batch in _batches(mesh, elements, layer):
             first, second = batch.planes[0], batch.planes[-1]
-            matrices = _matrices(batch, *rules_for(rotor, mesh))
+            matrices = _matrices(batch, *rules)
             strain = in_both_planes(first.strains())
             yield Block(
                 batch.unknowns(),

@@ -1,7 +1,8 @@
 """A bearing's coefficients at a speed: constant, from its table, or from its oil film."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -36,10 +37,7 @@ def varies(part: Coefficients) -> bool:
 def matrices_at(part: Coefficients, spin: float) -> np.ndarray:
     """(3, 4, 4) the stiffness, damping and mass on x, y and their tilts, at this spin of the part's own shaft."""
     if not isinstance(part, Bearing) or not is_journal(part):
-        speeds = np.atleast_1d(part.speed or 0)
-        if speeds[0] < abs(spin) < speeds[-1]:
-            return _interpolator(part)(abs(spin))
-        return table_of(part)[0 if abs(spin) <= speeds[0] else -1]
+        return curve_of(part)(spin)
     point, matrices = film_point(part, max(abs(spin), least_spin(part))), np.zeros((3, 4, 4))
     mirror = [[1, -1], [-1, 1]] if np.signbit(spin) else 1
     matrices[:2, :2, :2] = np.array([point.stiffness, point.damping]) * mirror
@@ -85,9 +83,27 @@ def _film(bearing: Any) -> ShortFilm | FiniteFilm:
 
 
 @lru_cache(maxsize=256)
-def _interpolator(part: Coefficients) -> Any:
-    from scipy.interpolate import PchipInterpolator, make_interp_spline
+def curve_of(part: Coefficients) -> Callable[[float], np.ndarray]:
+    """`matrices_at` for one part. A sweep holds on to this, since finding it again costs more than using it."""
+    if is_journal(part):
+        return partial(matrices_at, part)
+    table, speeds = table_of(part), np.atleast_1d(part.speed or 0)
 
-    if part.interpolation == "pchip":
-        return PchipInterpolator(part.speed, table_of(part))
-    return make_interp_spline(part.speed, table_of(part), k=1)
+    @cache
+    def between() -> Any:
+        from scipy.interpolate import PchipInterpolator, make_interp_spline
+
+        return (
+            PchipInterpolator(speeds, table)
+            if part.interpolation == "pchip"
+            else make_interp_spline(speeds, table, k=1)
+        )
+
+    def at(spin: float) -> np.ndarray:
+        return (
+            between()(abs(spin))
+            if speeds[0] < abs(spin) < speeds[-1]
+            else table[0 if abs(spin) <= speeds[0] else -1].copy()
+        )
+
+    return at

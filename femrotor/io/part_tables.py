@@ -121,10 +121,12 @@ def _read(kind: str, grid: sheets.Grid, start: int, delimiter: str) -> list[dict
 
 
 def _is_note(row: list[Any], columns: list[Column]) -> bool:
-    """Nothing in the table's columns, or one cell of words without figures."""
+    """Nothing in the table's columns, or one cell of words, or a comment."""
     filled = [row[column.place] for column in columns if row[column.place] != ""]
     words = len(filled) == 1 and isinstance(filled[0], str) and filled[0][0].isalpha()
-    return not filled or words or str(row[0]).startswith("#")
+    first = str(row[0])  # but "#2" is a name, and "#REF!" an error
+    marked = first.startswith("#") and (not first[1:2].strip() or not any(map(_is_number, filled)))
+    return not filled or words or marked
 
 
 def _columns(kind: str, grid: sheets.Grid, start: int) -> tuple[list[Column], int]:

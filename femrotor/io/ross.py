@@ -90,7 +90,12 @@ def _layer(document: Document, element: dict[str, Any]) -> Document:
     E, G = (checked(key, material.get(key), NUMBER, "positive") for key in ("E", "G_s"))
     properties = {"youngs_modulus": E, "shear_modulus": G, "density": _number(material, "rho")}
     outer, inner = ((_number(element, f"{side}dl"), _number(element, f"{side}dr")) for side in "oi")
-    layer = tube(_number(element, "L"), outer, inner, material_name(document, str(material.get("name")), properties))
+    layer = tube(
+        _number(element, "L"),
+        outer,
+        inner,
+        material_name(document, str(material.get("name") or "material"), properties),
+    )
     layer |= {"axial_force": element.get("axial_force", 0)} | ({} if all(flags) else {"theory": _THEORIES[flags]})
     method = element.get("shear_method_calc", "cowper")
     if method not in ("cowper", "hutchinson"):

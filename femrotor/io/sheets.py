@@ -17,6 +17,8 @@ WORKBOOK_SUFFIXES = (".xls", ".xlsx", ".xlsm")
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 SUMMARY = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.IGNORECASE)
 _LIKE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_VALUELESS = re.compile(rb'<c r="(\w+)"(?:[^<>]* t="e"|(?![^<>]* t="str")[^<>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>)')
+_NO_VALUE = "#NO VALUE!"
 _MOST_UNPACKED_BYTES, _MOST_CELLS = 100_000_000, 20_000_000
 
 Grid = list[list[Any]]  # each cell is a float or stripped text
@@ -27,8 +29,7 @@ def read_workbook(path: Path) -> dict[str, Grid]:
 
     data = io.BytesIO(read_bytes(path))
     try:
-        if zipfile.is_zipfile(data):
-            _check_size(zipfile.ZipFile(data))
+        valueless = _surveyed(zipfile.ZipFile(data)) if zipfile.is_zipfile(data) else set()
         data.seek(0)
         book = CalamineWorkbook.from_filelike(data)
         sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
@@ -36,22 +37,29 @@ def read_workbook(path: Path) -> dict[str, Grid]:
         raise
     except BaseException as error:  # the reader's own failures do not derive from Exception
         raise InputError(f"this is not a workbook that can be read ({brief(str(error))})") from None
-    return {name: [[_plain(cell) for cell in row] for row in rows] for name, rows in sheets.items()}
+    grids = {name: [[_plain(cell) for cell in row] for row in rows] for name, rows in sheets.items()}
+    for grid in grids.values() if valueless else ():
+        for r, row in enumerate(grid):
+            row[:] = [_NO_VALUE if cell == "" and cell_name(r, c) in valueless else cell for c, cell in enumerate(row)]
+    return grids
 
 
 def _plain(cell: Any) -> float | str:
     return float(cell) if type(cell) in (int, float) else str(cell).strip()
 
 
-def _check_size(archive: zipfile.ZipFile) -> None:
-    """A sheet is held in full up to its farthest cell, however empty it is."""
+def _surveyed(archive: zipfile.ZipFile) -> set[str]:
+    """Checks the size, and returns the cells that would pass for empty: errors, and formulas never worked out."""
+    valueless = set()
     if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED_BYTES:
         raise InputError(f"unpacked, the workbook is past the limit of {_MOST_UNPACKED_BYTES // 10**6} MB")
     for name in archive.namelist():
-        cells = re.findall(rb"""\br=["']([A-Za-z]+)(\d{1,9})["']""", archive.read(name))
+        cells = re.findall(rb"""\br=["']([A-Za-z]+)(\d{1,9})["']""", text := archive.read(name))
         rows, letters = max((int(row) for _, row in cells), default=0), max((len(c) for c, _ in cells), default=0)
+        valueless |= {f"cell {cell.decode()}" for cell in _VALUELESS.findall(text)}
         if rows * 27 ** min(letters, 4) > _MOST_CELLS:
             raise InputError(f"a cell lies too far out, in row {rows}; clear what is outside the table")
+    return valueless
 
 
 def read_csv(path: Path) -> Iterable[tuple[str, Grid]]:

@@ -79,9 +79,9 @@ def test_each_slip_gets_a_message_that_names_the_file_and_the_cause(old, new, wo
         load_bytes(tmp_path, FAN.replace(old, new, 1).encode())
 
 
-def test_a_code_page_is_not_guessed(tmp_path):
-    with pytest.raises(fr.InputError, match="line 2 is not UTF-8"):
-        load_bytes(tmp_path, FAN.replace("Overhung", "Gebläse").encode("cp1252"))
+def test_a_windows_code_page_is_read_with_a_warning(tmp_path):
+    with pytest.warns(fr.RotorWarning, match="line 2 of .* is not UTF-8"):
+        assert load_bytes(tmp_path, FAN.replace("Overhung", "Gebläse").encode("cp1252")).name == "Gebläse fan"
 
 
 def test_mangled_files_end_in_a_rotor_or_our_own_error(tmp_path):

@@ -170,3 +170,15 @@ def test_a_workbook_with_a_cell_far_out_is_refused_at_once(tmp_path):
     book.save(tmp_path / "far.xlsx")
     with pytest.raises(fr.InputError, match="too far out"):
         fr.load(tmp_path / "far.xlsx")
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=2*10"])
+def test_an_error_or_a_formula_without_a_value_is_no_empty_cell(tmp_path, cell):
+    workbook(tmp_path / "shaft.xlsx", Shaft=[["L (mm)", "ID (mm)", "OD (mm)"], [100, cell, 50]])
+    (tmp_path / "model.toml").write_text(STEEL + 'table = "shaft.xlsx"\n')
+    with pytest.raises(fr.InputError, match="cell B2"):
+        fr.load(tmp_path / "model.toml")
+
+
+def test_a_name_that_starts_with_a_number_sign_is_no_comment(tmp_path):
+    assert len(from_table(tmp_path, "name,L (m),OD (m)\n#1,1,0.1\n#2,1,0.1\n# old,1,0.1\n").sections) == 2
