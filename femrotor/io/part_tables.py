@@ -24,8 +24,27 @@ _ALIASES = {
     "disk": {"od": "outer_diameter", "ip": "polar_inertia", "it": "diametral_inertia", "z": "position"},
     "bearing": {},
 }
-_COUNTERS = ("", "#", "no", "no.", "number", "row", "element", "station", "section", "disk", "note", "notes", "comment")
+_COUNTERS = (
+    "",
+    "#",
+    "no",
+    "no.",
+    "number",
+    "row",
+    "element",
+    "station",
+    "section",
+    "disk",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "description",
+)
 _HEADER = re.compile(r"([^(\[]*)(?:[(\[](.*)[)\]])?", re.DOTALL)
+_FIGURE = re.compile(r"[+-]?[.,]?\d|#[A-Z]")  # or a spreadsheet's error in place of one
 _MOST_TITLE_ROWS = 200
 
 
@@ -103,6 +122,9 @@ def _read(kind: str, grid: sheets.Grid, start: int, delimiter: str) -> list[dict
     columns, first = _columns(kind, grid, start)
     numeric = [column for column in columns if column.factor is not None]
     body = [r for r in range(first, len(grid)) if not _is_note(grid[r], columns)]
+    if body:  # amid the values, words where a number belongs may stand for a row that is still to come
+        amid = [r for r in range(body[0], body[-1]) if not str(grid[r][0]).startswith("#")]
+        body = sorted({*body, *(r for r in amid if any(grid[r][column.place] != "" for column in numeric))})
     cells = [(sheets.cell_name(r, c.place), grid[r][c.place]) for r in body for c in numeric]
     sheets.check_decimal_marks([(place, cell) for place, cell in cells if isinstance(cell, str)], delimiter)
     rows = []
@@ -112,7 +134,7 @@ def _read(kind: str, grid: sheets.Grid, start: int, delimiter: str) -> list[dict
         row: dict[str, Any] = {}
         for place, key, factor in columns:
             with located(sheets.cell_name(r, place)):
-                if (cell := grid[r][place]) != "" or kind == "bearing":
+                if (cell := grid[r][place]) not in ("", "-") or kind == "bearing":
                     row[key] = str(cell).removesuffix(".0") if factor is None else tidy(sheets.number_in(cell) * factor)
         rows.append(row)
     if not rows:
@@ -152,7 +174,7 @@ def _columns(kind: str, grid: sheets.Grid, start: int) -> tuple[list[Column], in
                 raise InputError(f"{key} has no unit; write it as {key} ({quantities[key].si})")
             elif key in quantities:
                 columns.append(Column(place, key, sheets.factor_of(unit, quantities[key])))
-            elif key not in _COUNTERS and joined and any(_is_number(row[place]) for row in grid[start + 1 :]):
+            elif key not in _COUNTERS and joined and any(_FIGURE.match(str(row[place])) for row in grid[start + 1 :]):
                 mend = f"{suggestion(key, quantities)} (an empty column sets notes apart)"
                 raise InputError(f"unknown column {brief(key)}; {mend}")
     return columns, start + 1 + own_row

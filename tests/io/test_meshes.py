@@ -134,6 +134,8 @@ def test_a_deck_gives_its_beams_and_groups(name, text, tmp_path):
     [
         ("a.inp", ABAQUS + "*Element, type=MASS\n3, 20\n", "line 15: the element type 'MASS'"),
         ("a.inp", ABAQUS + "*Include, input=more.inp\n", "Include"),
+        ("a.inp", ABAQUS + "*Instance, part=P\n*Instance, part=P\n", "only one instance"),
+        ("a.inp", ABAQUS + "*Instance, part=P\n*Nset, nset=ENDS\n20\n", "both have a set"),
         ("a.bdf", NASTRAN.replace("ENDDATA", "CONM2,5,20,,12."), "line 9: 'CONM2'"),
         ("a.bdf", NASTRAN.replace("ENDDATA", "CBUSH,5,1,20,10"), "CBUSH"),
         ("a.bdf", NASTRAN.replace("$ thin", "\n+,,,0.,5."), "offsets"),

@@ -28,8 +28,11 @@ _ABAQUS_UNREAD = (
     "FREQUENCY",
     "OUTPUT",
     "RESTART",
+    "NODE OUTPUT",
+    "ELEMENT OUTPUT",
+    "TRANSVERSE SHEAR STIFFNESS",
 )
-_NASTRAN_UNREAD = ("PBAR", "PBARL", "PBEAM", "PBEAML", "MAT1", "SPC", "SPC1", "PARAM", "EIGRL", "EIGC")
+_NASTRAN_UNREAD = ("PBAR", "PBARL", "PBEAM", "PBEAML", "MAT1", "SPC", "SPC1", "SPCADD", "PARAM", "EIGRL", "EIGC")
 _MEND = "cannot be read from a deck; remove it there, and describe it in the model file"
 
 
@@ -73,7 +76,8 @@ def read_deck(text: str, suffix: str) -> LineMesh:
 
 
 def _abaqus(deck: _Deck, text: str) -> None:
-    keyword, options = "HEADING", {}
+    keyword, options, instances = "HEADING", {}, 0
+    scopes: dict[tuple[str, str], bool] = {}
     for deck.line, line in enumerate(text.split("\n"), 1):
         cells = [cell.strip() for cell in line.strip().rstrip(",").split(",")]
         if line.startswith("**") or not any(cells):
@@ -86,8 +90,13 @@ def _abaqus(deck: _Deck, text: str) -> None:
             if keyword == "ELEMENT" and not _BEAMS.fullmatch(options["TYPE"].upper()):
                 raise InputError(f"the element type {brief(options['TYPE'])} is no two-node beam, and {_MEND}")
             known = keyword in ("NODE", "ELEMENT", "NSET", "ELSET", *_ABAQUS_IDLE, *_ABAQUS_UNREAD)
-            if not known or {"INPUT", "SYSTEM"} & set(options):
+            if not known or {"INPUT", "SYSTEM"} & set(options) or {"NSET", "ELSET"} <= set(options):
                 raise InputError(f"{brief(line.strip())} {_MEND}")
+            if (instances := instances + (keyword == "INSTANCE")) > 1:
+                raise InputError("only one instance of one part can be read")
+            for kind in {"NSET", "ELSET"} & set(options):
+                if scopes.setdefault((kind, options[kind].upper()), bool(instances)) != bool(instances):
+                    raise InputError(f"the part and the assembly both have a set {brief(options[kind])}; rename one")
             deck.unread |= {f"*{keyword}"} if keyword in _ABAQUS_UNREAD else set()
         elif keyword == "NODE":
             deck.add(deck.nodes, int(cells[0]), [float(cell or 0) for cell in [*cells[1:], "", "", ""][:3]])
@@ -101,7 +110,11 @@ def _abaqus(deck: _Deck, text: str) -> None:
                 span = range(int(cells[0]), int(cells[1]) + 1, int([*cells, "1"][2]))
                 members = [number for number in defined if number in span]
             else:
-                members = [n for cell in cells for n in ([int(cell)] if cell.isdigit() else dict(sets)[cell])]
+                members = [
+                    n
+                    for cell in cells
+                    for n in ([int(cell)] if cell.isdigit() else {k.upper(): v for k, v in sets.items()}[cell.upper()])
+                ]
             sets[options[keyword]] = list({*sets[options[keyword]], *members})
 
 
@@ -109,7 +122,7 @@ def _nastran(deck: _Deck, text: str) -> None:
     for deck.line, (card, *values) in _cards(text):
         values += [""] * 8
         if card == "GRID":
-            if int(values[1] or 0) or values[6]:
+            if int(values[1] or 0) or int(values[6] or 0):
                 raise InputError(f"a GRID with a coordinate system or a constraint {_MEND}")
             deck.add(deck.nodes, int(values[0]), [_real(value) for value in values[2:5]])
         elif card in ("CBAR", "CBEAM"):

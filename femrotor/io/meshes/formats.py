@@ -28,9 +28,8 @@ def read_mesh(path: Path) -> LineMesh:
     except InputError:
         raise
     except Exception as error:  # its readers raise whatever a damaged file makes NumPy raise
-        raise InputError(
-            f"this is not a {name} mesh that can be read ({brief(str(error) or type(error).__name__)})"
-        ) from None
+        cause = f"this is not a {name} mesh that can be read ({brief(str(error) or type(error).__name__)})"
+        raise InputError(f"{cause}; if Gmsh wrote it, save it as .msh and without Mesh.SaveAll") from None
     if complaints.getvalue().strip():  # it has skipped something
         raise InputError(f"the mesh could not be read whole: {' '.join(complaints.getvalue().split())[:200]}")
     return mesh
