@@ -6,6 +6,7 @@ Each time is the best of several runs, from a loaded model to the result, with e
 """
 
 import argparse
+import compileall
 import json
 import subprocess
 import sys
@@ -47,7 +48,10 @@ JOBS = {
 PEAK_MEMORY = """
 import resource, sys, femrotor as fr
 fr.modal(fr.load(sys.argv[1]), 500.0, modes=10, elements=int(sys.argv[2]))
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+if sys.platform == "linux":  # there, getrusage carries over the peak of the process that started this one
+    print(1024 * int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]))
+else:
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 
 
@@ -106,6 +110,7 @@ def main() -> int:
 
     held += scaling(MODEL) + scaling(MODEL.with_name("two-spool-engine.toml"))
 
+    compileall.compile_dir(Path(fr.__file__).parent, quiet=1)  # as pip does on installing, and did for SciPy
     floor = best(lambda: output(sys.executable, "-c", "import scipy.sparse.linalg"), 9)
     for model in sorted(MODEL.parent.glob("*.toml")):
         speed = "3000rpm" if any(bearing.type for bearing in fr.load(model).bearings) else "0"
