@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from femrotor.analyses.modeset import ModeSet, Sampling, circular, in_order, shape_places
 from femrotor.assembly import Assembly, Nodes, assemble_blocks, pencil_of
-from femrotor.assembly.numbering import HELD
+from femrotor.assembly.numbering import HELD, Numbering
 from femrotor.assembly.system import PERIODIC
 from femrotor.block import SHAFT, Block
 from femrotor.elements import blocks_of
@@ -32,6 +33,17 @@ def assembly_of(
 ) -> Assembly:
     nodes = Nodes(mesh.places, mesh.layout.positions(mesh.places), mesh.layout.shaft_at(mesh.places))
     return assemble_blocks(blocks, nodes, motion, speed, parked)
+
+
+def shape_entries(groups: Iterable[Any], numbering: Numbering) -> tuple[np.ndarray, ...]:
+    """Rows, columns and values of an interpolation's matrix, with four rows a place. Held unknowns are left out."""
+    pieces = []
+    for which, unknowns, weights in groups:
+        place, component, unknown = np.nonzero(weights)
+        under = numbering.rows(numbering.keys(SHAFT, unknowns))
+        pieces.append((4 * which[place] + component, under[place, unknown], weights[place, component, unknown]))
+    rows, columns, values = map(np.concatenate, zip(*pieces, strict=True))
+    return rows[columns != HELD], columns[columns != HELD], values[columns != HELD]
 
 
 class FemMethod:
@@ -105,15 +117,11 @@ class FemMethod:
         """The matrix from the pencil's unknowns to the samples of a shape."""
         places, numbering = shape_places(self.rotor), self.numbering
         own = numbering.own_points()
-        pieces = [(4 * (len(places) + own.point) + own.direction, own.rows, np.ones(len(own.rows)))]
+        own_entries = (4 * (len(places) + own.point) + own.direction, own.rows, np.ones(len(own.rows)))
         lateral = self.motion == "lateral"
         groups = interpolation(self.mesh, places) if lateral else rod_interpolation(self.mesh, places, self.motion)
-        for which, unknowns, weights in groups:
-            sample, component, unknown = np.nonzero(weights)
-            under = numbering.rows(numbering.keys(SHAFT, unknowns))
-            pieces.append((4 * which[sample] + component, under[sample, unknown], weights[sample, component, unknown]))
-        rows, columns, values = map(np.concatenate, zip(*pieces, strict=True))
+        rows, columns, values = map(np.concatenate, zip(own_entries, shape_entries(groups, numbering), strict=True))
         sampling, step = Sampling(places, own.places, own.owners), self.multiplicity
-        kept = (columns != HELD) & (rows % step == 0)
+        kept = rows % step == 0
         shape = (4 * len(sampling) // step, self.space.pencil.size)
         return sampling, sparse.csr_array((values[kept], (rows[kept] // step, columns[kept] // step)), shape)

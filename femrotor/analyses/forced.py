@@ -9,13 +9,12 @@ from scipy import sparse
 
 from femrotor.analyses.disks import resolution_warnings
 from femrotor.analyses.equilibrium import holders_of, node_rows, selection
-from femrotor.analyses.fem_method import FemMethod, assembly_of
+from femrotor.analyses.fem_method import FemMethod, assembly_of, shape_entries
 from femrotor.analyses.meshing import Solved, check_rotating
 from femrotor.analyses.modal import solved_at_rest
 from femrotor.analyses.request import Request, checked_mesh
 from femrotor.analyses.waves import modes_below
 from femrotor.assembly import Assembly, pencil_of
-from femrotor.assembly.numbering import HELD
 from femrotor.block import SHAFT, Block
 from femrotor.elements import blocks_of
 from femrotor.elements.planes import node_unknowns
@@ -38,14 +37,9 @@ class Forced(FemMethod):
 
     def reader(self, places: np.ndarray) -> sparse.csr_array:
         """From a vector (q, e) to x and y at each place. Its transpose applies forces there."""
-        pieces = []
-        for which, unknowns, weights in interpolation(self.mesh, places):
-            place, direction, unknown = np.nonzero(weights[:, :2])
-            under = self.numbering.rows(self.numbering.keys(SHAFT, unknowns))[place, unknown]
-            pieces.append((2 * which[place] + direction, under, weights[place, direction, unknown]))
-        rows, columns, values = map(np.concatenate, zip(*pieces, strict=True))
-        kept = columns != HELD
-        return sparse.csr_array((values[kept], (rows[kept], columns[kept])), (2 * len(places), len(self.space.vectors)))
+        rows, columns, values = shape_entries(interpolation(self.mesh, places), self.numbering)
+        with_tilts = sparse.csr_array((values, (rows, columns)), (4 * len(places), len(self.space.vectors)))
+        return with_tilts[np.arange(4 * len(places)) % 4 < 2]
 
     def selection(self, part: Assembly) -> sparse.csr_array:
         return selection(part, self.numbering, len(self.space.vectors))

@@ -157,9 +157,7 @@ class Motion:
         """
         space = self._forced.space
         found, vectors = np.zeros((3, len(space), len(space))), space.vectors
-        for wave, term in [(0, term) for term in space.pencil.terms] + [
-            pair for terms in space.pencil.periodic for pair in enumerate(terms, 1)
-        ]:
+        for wave, term in [(0, term) for term in space.pencil.terms] + space.pencil.periodic_terms:
             if (term.s_power, term.speed_power) == (1, 1):
                 found[wave] += vectors.T @ (term.matrix @ vectors)
             elif term.s_power == 2 and self._forced.turning:

@@ -133,19 +133,14 @@ def transient(
     before = excitations.turning_loads(forced, replace(forced.rotor, unbalances=[])) + weights if sudden else driving
     motion, places = Motion(forced, run, driving, hooks), probe_places(rotor, probes)
     coarser, error = None, np.inf
-    for level in range(2 if step is not None else 1 + _MOST_HALVINGS):
-        steps = count << level
-        if steps > min(MOST_STEPS, MOST_SAMPLES // len(probes)):
-            break
+    halvings = range(2 if step is not None else 1 + _MOST_HALVINGS)
+    levels = [level for level in halvings if count << level <= _most_steps(len(probes))]
+    for level in levels:
         motion.resolve(frequency * 1.5**level, 1e-3 / 3**level)
         try:
-            seen, forces = motion.history(motion.steady_state(before), steps, places)
+            seen, forces = motion.history(motion.steady_state(before), count << level, places)
         except NoBalanceError:
-            if (
-                level == (1 if step is not None else _MOST_HALVINGS)
-                or 2 * steps * len(probes) > MOST_SAMPLES
-                or 2 * steps > MOST_STEPS
-            ):
+            if level == levels[-1]:
                 raise
             coarser, error = None, np.inf
             continue
@@ -186,6 +181,10 @@ def _top_frequency(request: Request, speed: float) -> float:
     return float(max(4 * speed * max(abs(layout_of(request.rotor).ratios)), modes.max(initial=0)))
 
 
+def _most_steps(probes: int) -> int:
+    return min(MOST_STEPS, MOST_SAMPLES // probes)
+
+
 def _first_count(rotor: Rotor, run: Run, frequency: float, step: object, probes: int) -> int:
     """The steps of the coarsest run, which is half of what the result has at least."""
     longest = min(2 * np.pi / (_STEPS_A_PERIOD * frequency), run.duration / _LEAST_STEPS)
@@ -198,7 +197,7 @@ def _first_count(rotor: Rotor, run: Run, frequency: float, step: object, probes:
                 raise InputError(f"step: {label} needs one of at most {narrowest:.3g} s")
             longest = longest if step is not None else min(longest, narrowest)
     count = math.ceil(run.duration / longest * (1 - 1e-12))
-    if 2 * count > min(MOST_STEPS, MOST_SAMPLES // probes):
+    if 2 * count > _most_steps(probes):
         raise InputError(
             f"{2 * count:,} steps are past the limits of {MOST_STEPS:,}, and {MOST_SAMPLES:,} for steps x probes; "
             "shorten the duration, or give a longer step"

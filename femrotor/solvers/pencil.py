@@ -62,6 +62,11 @@ class Pencil:
     def is_periodic(self) -> bool:
         return bool(self.periodic or (self.varying and self.varying.periodic))
 
+    @property
+    def periodic_terms(self) -> list[tuple[int, Term]]:
+        """Each with its wave: 1 for the cosine and 2 for the sine."""
+        return [(wave, term) for pair in self.periodic for wave, term in enumerate(pair, 1)]
+
     def corners(self, low: float, high: float) -> np.ndarray:
         speeds = self.varying.corners if self.varying else np.zeros(0)
         return speeds[(speeds > low * (1 + 1e-6)) & (speeds < high * (1 - 1e-6))]

@@ -11,19 +11,15 @@ from femrotor.solvers.subspace import Subspace
 
 
 class Reduced:
-    """The basis as it is now. `varying_at` may stand in for the pencil's own coefficients at an array of speeds."""
+    """The basis as it is now. If the pencil has coefficients that vary, `varying_at` gives them at many speeds."""
 
-    def __init__(self, space: Subspace, varying_at: Callable[[np.ndarray], np.ndarray] | None = None) -> None:
+    def __init__(self, space: Subspace, varying_at: Callable[[np.ndarray], np.ndarray] | None) -> None:
         self.pencil, self.projection, vectors = space.pencil, space.projection, space.vectors
-        periodic = [(wave, term) for pair in self.pencil.periodic for wave, term in enumerate(pair, 1)]
+        periodic = self.pencil.periodic_terms
         self._terms = [(0, term) for term in self.pencil.terms] + periodic
         matrices = self.projection.matrices + [vectors.T @ (term.matrix @ vectors) for _, term in periodic]
         self._matrices, self.size = np.reshape(matrices, (len(matrices), -1)), len(space)
-        self._varying_at = varying_at or self.varying_at
-
-    def varying_at(self, speeds: np.ndarray) -> np.ndarray:
-        assert self.pencil.varying
-        return np.array([self.pencil.varying.at(speed) for speed in speeds.tolist()])
+        self._varying_at = varying_at
 
     def matrices(self, speeds: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """(points, size, size)"""
@@ -47,5 +43,6 @@ class Reduced:
         return np.stack([weights[:, wave, t.s_power] * speeds**t.speed_power for wave, t in self._terms], axis=1)
 
     def _varying(self, speeds: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        assert self._varying_at is not None
         values = self._varying_at(speeds)
         return np.einsum("pwk,pwkij->pij", weights[:, : values.shape[1]], values)
