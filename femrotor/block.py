@@ -65,3 +65,14 @@ class Block:
     motion: str = "lateral"
     held: bool = False
     rotating: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A block's K, C or M as a function of W, for elements that can give all three at many speeds in one call."""
+
+    together: Callable[[np.ndarray], np.ndarray]  # to (speeds, 3, elements, d, d)
+    power: int
+
+    def __call__(self, speed: float) -> np.ndarray:
+        return self.together(np.array([speed]))[0, self.power]

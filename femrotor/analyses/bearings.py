@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from femrotor.errors import InputError
-from femrotor.films import OperatingPoint, film_point, is_journal, least_spin, matrices_at
+from femrotor.films import OperatingPoint, curves_of, film_point, is_journal, least_spin
 from femrotor.model import Bearing, Rotor
 from femrotor.model.fields import checked, require
 from femrotor.model.rotor import labelled, layout_of
@@ -15,7 +17,7 @@ def coefficients(bearing: Bearing, speed: float | str) -> OperatingPoint:
     require("bearing", bearing, Bearing, "a Bearing")
     spin = checked("speed", speed, SPEED, "zero or positive")
     if not is_journal(bearing):
-        return OperatingPoint(*matrices_at(bearing, spin)[:, :2, :2])
+        return OperatingPoint(*curves_of([bearing], 2)(np.array([spin]))[0, :, 0])
     if spin < least_spin(bearing):
         raise InputError(_no_film("the bearing", least_spin(bearing)))
     return film_point(bearing, spin)

@@ -82,8 +82,8 @@ class FemMethod:
         y, projection, varying = modes.coordinates, self.space.projection, self.space.pencil.varying
         energy = np.vecdot(y, y @ projection.matrices[0][: y.shape[1], : y.shape[1]])
         if varying:
-            motions = y @ projection.on_varying[:, : y.shape[1]].T
-            energy = energy + [np.vdot(x, varying.at(W)[0, 0] @ x) for x, W in zip(motions, modes.speeds, strict=True)]
+            motions = projection.on_varying[:, : y.shape[1]] @ y.T
+            energy = energy + np.vecdot(motions, varying.forces(varying.over(modes.speeds)[:, 0, 0], motions), axis=0)
         return self.multiplicity * energy.real
 
     def similarity(self, first: ModeSet, second: ModeSet) -> np.ndarray:

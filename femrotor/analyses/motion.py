@@ -173,7 +173,7 @@ class Motion:
         speeds = np.unique([*np.linspace(low, high, _TABLE_SPEEDS), *pencil.corners(low, high)])
         if low:  # a film changes fastest at low speed
             speeds = np.union1d(speeds, np.geomspace(low, high, _TABLE_SPEEDS // 2))
-        return make_interp_spline(speeds, [pencil.varying.at(speed) for speed in speeds.tolist()], k=1)
+        return make_interp_spline(speeds, pencil.varying.over(speeds), k=1)
 
 
 def _mean_force(force: Force, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:

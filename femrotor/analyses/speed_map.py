@@ -15,7 +15,7 @@ from femrotor.analyses.modeset import ModeSet
 from femrotor.analyses.request import list_of, range_of, request_for
 from femrotor.analyses.result import announced, measured, rows_of
 from femrotor.errors import InputError
-from femrotor.films import is_journal, least_spin, matrices_at
+from femrotor.films import curves_of, is_journal, least_spin
 from femrotor.model import Bearing, Point, Rotor
 from femrotor.model.fields import checked
 from femrotor.model.rotor import first_not_round, labelled, layout_of, recorded
@@ -160,7 +160,7 @@ def critical_speed_map(
 def _direct(rotor: Rotor, bearing: Bearing, speeds: np.ndarray) -> np.ndarray:
     """Rows of kxx, kyy and the tilt stiffness; NaN where there is no film."""
     spins = speeds * layout_of(rotor).ratio_of(bearing)
-    values = np.array([matrices_at(bearing, spin)[0].diagonal()[:3] for spin in spins]).T
+    values = curves_of([bearing], 3)(spins)[:, 0, 0].diagonal(axis1=1, axis2=2).T
     return np.where(abs(spins) < least_spin(bearing), np.nan, values) if is_journal(bearing) else values
 
 

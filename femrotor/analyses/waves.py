@@ -6,8 +6,7 @@ import numpy as np
 
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, element_counts
 from femrotor.model import Rotor
-from femrotor.model.rotor import beams_between, rods_between, section_ends, stations_of
-from femrotor.model.section import is_tapered
+from femrotor.model.rotor import beams_between, layout_of, rods_between, section_ends, stations_of
 
 DEGREES = range(CLASSIC_DEGREE, 11)
 
@@ -55,7 +54,7 @@ def cheapest_mesh(rotor: Rotor, frequency: float, error: float, degrees: range, 
         if degree == CLASSIC_DEGREE:
             per_metre, interior = np.maximum(per_metre, k * np.sqrt(shear / (24 * error))), 0
         elements = max(math.ceil(per_metre.max() * rotor.length), 1)
-        if any(map(is_tapered, (*rotor.sections, *rotor.sleeves))):  # a taper bends the shapes even without waves
+        if layout_of(rotor).tapers:  # a taper bends the shapes even without waves
             elements = max(elements, math.ceil(0.3 * error ** (-1 / (2 * n))))
         options.append(
             (int(element_counts(stretches, rotor.length / elements).sum()) * (4 + interior), elements, degree)

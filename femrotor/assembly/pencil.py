@@ -54,7 +54,7 @@ def pencil_of(assembly: Assembly, real: bool = False) -> Pencil:
         loose=quantity > 1,
         isotropic=isotropic,
         rotating=assembly.rotating,
-        varying=varying.for_solver(isotropic, assembly.rotating) if varying and len(varying.rows) else None,
+        varying=varying.for_solver(isotropic, assembly.rotating) if varying and varying.acts else None,
         periodic=tuple(
             tuple(Term(part, *_POWERS[name], 1, symmetry) for part in (cosine, cosine @ quarter_turn(cosine.shape[0])))
             for (name, symmetry), cosine in assembly.periodic.items()

@@ -1,13 +1,13 @@
 """Bearings and pedestals, to the ground or between any two points, and exact supports."""
 
-from collections.abc import Iterator
-from functools import lru_cache, partial
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from femrotor.block import DEFLECTION, TILT, Block, Unknown, along_axis, lateral
+from femrotor.block import DEFLECTION, TILT, Block, Curve, Unknown, along_axis, lateral
 from femrotor.elements.planes import node_unknowns
-from femrotor.films import curve_of, sample_spins, varies
+from femrotor.films import curves_of, sample_spins, varies
 from femrotor.mesh import Mesh
 from femrotor.model import Bearing, Pedestal, Point, Rotor
 from femrotor.model.bearing import held_by
@@ -20,45 +20,57 @@ def bearing_blocks(rotor: Rotor, mesh: Mesh, motion: str) -> Iterator[Block]:
     pedestal_nodes = {name: int(nearest(mesh.places, place)) for name, place in pedestal_places(rotor).items()}
     sliding = {pedestal.name for pedestal in rotor.pedestals if pedestal.k_axial is not None}
 
-    def unknowns(end: End) -> list[Unknown]:
-        if isinstance(end, Bearing | Point):
-            node = mesh.node_at(end.position, end.shaft)
-            return node_unknowns(node) if motion == "lateral" else [along_axis(motion, node)]
+    def unknowns(ends: Sequence[End]) -> list[Unknown]:
+        if isinstance(end := ends[0], Bearing | Point):
+            nodes = mesh.nodes_of(ends)
+            return node_unknowns(nodes) if motion == "lateral" else [along_axis(motion, nodes)]
         if end and motion == "lateral":
             return lateral(f"pedestal {end}", pedestal_nodes[end])
         return [Unknown(f"pedestal {end}", "z", pedestal_nodes[end])] if motion == "axial" and end in sliding else []
 
     for pedestal in rotor.pedestals:
-        if own := unknowns(pedestal.name):
+        if own := unknowns([pedestal.name]):
             yield Block(own, motion=motion, mass=pedestal.mass * np.eye(len(own)))
-            yield _link(pedestal, own, unknowns(pedestal.to), 1.0, motion)
-    for bearing in rotor.bearings:
-        ratio = mesh.layout.ratio_of(bearing)
-        yield _link(bearing, unknowns(bearing), unknowns(bearing.to), ratio, motion)
+            yield _links([pedestal], own, unknowns([pedestal.to]), 1.0, motion)
+    for bearings in _alike(rotor.bearings, mesh):
+        own, other = unknowns(bearings), unknowns([bearing.to for bearing in bearings])
+        yield _links(bearings, own, other, mesh.layout.ratio_of(bearings[0]), motion)
 
 
-def _link(part: Bearing | Pedestal, own: list[Unknown], other: list[Unknown], ratio: float, motion: str) -> Block:
-    """The part acts on its own motion less the other end's. What the other end lacks is held."""
-    size = 4 if motion == "lateral" else 1
+def _alike(bearings: Sequence[Bearing], mesh: Mesh) -> Iterable[list[Bearing]]:
+    """In groups that have one kind of far end and one column of speeds, and so can be one batch."""
+    groups = defaultdict(list)
+    for number, bearing in enumerate(bearings):
+        end = Point if isinstance(bearing.to, Point) else bearing.to
+        table = (bearing.speed, bearing.interpolation, mesh.layout.ratio_of(bearing)) if bearing.speed else None
+        groups[end, number if bearing.type else table].append(bearing)
+    return groups.values()
+
+
+def _links(
+    parts: Sequence[Bearing | Pedestal], own: list[Unknown], other: list[Unknown], ratio: float, motion: str
+) -> Block:
+    """Each part acts on its own motion less the other end's. What the other end lacks is held."""
+    tilting = any(getattr(part, "k_tilt", None) or getattr(part, "c_tilt", None) for part in parts)
+    size = 1 if motion != "lateral" else 4 if tilting else 2
+    own, other = own[:size], other[:size]
     relative = np.hstack([np.eye(size, len(own)), -np.eye(size, len(other))])
     if motion != "lateral":
-        k, c = (getattr(part, f"{letter}_{'torsion' if motion == 'torsional' else 'axial'}") or 0 for letter in "kc")
-        return Block(own + other, motion=motion, stiffness=k * relative.T @ relative, damping=c * relative.T @ relative)
+        suffix = "torsion" if motion == "torsional" else "axial"
+        k, c = (np.array([[[getattr(part, f"{letter}_{suffix}") or 0.0]] for part in parts]) for letter in "kc")
+        return Block(own + other, motion=motion, stiffness=relative.T * k * relative, damping=relative.T * c * relative)
 
-    curve = curve_of(part)
+    curves = curves_of(parts, size)
 
-    @lru_cache(maxsize=4)
-    def matrices(speed: float) -> np.ndarray:
-        return relative.T @ curve(ratio * speed) @ relative
+    def matrices(speeds: np.ndarray) -> np.ndarray:
+        values = curves(ratio * speeds)
+        return relative.T @ values @ relative if other else values
 
-    def matrix(power: int, speed: float) -> np.ndarray:
-        return matrices(speed)[power]
-
-    if not (varies(part) and ratio):
-        stiffness, damping, mass = matrices(0.0)
+    if not (varies(parts[0]) and ratio):
+        stiffness, damping, mass = matrices(np.zeros(1))[0]
         return Block(own + other, stiffness=stiffness, damping=damping, mass=mass)
-    K, C, M = (partial(matrix, power) for power in range(3))
-    return Block(own + other, speeds=sample_spins(part) / abs(ratio), stiffness=K, damping=C, mass=M)
+    K, C, M = (Curve(matrices, power) for power in range(3))
+    return Block(own + other, speeds=sample_spins(parts[0]) / abs(ratio), stiffness=K, damping=C, mass=M)
 
 
 def support_blocks(rotor: Rotor, mesh: Mesh, motion: str) -> Iterator[Block]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from femrotor.mesh import Mesh
 from femrotor.model import Rotor
-from femrotor.model.section import is_tapered
 from femrotor.model.slices import Slice
 
 
@@ -19,10 +18,11 @@ class Rule:
     def spans(self, lengths: np.ndarray) -> np.ndarray:
         return lengths[:, None] * self.weights
 
-    def slices(self, mesh: Mesh, left: np.ndarray, plane: int = 0, layer: int | None = None) -> Slice:
+    def slices(self, mesh: Mesh, left: np.ndarray, plane: int = 0, layers: np.ndarray | None = None) -> Slice:
         """(elements, points) of each coefficient."""
         start, stop = mesh.places[left, None], mesh.places[left + 1, None]
-        return mesh.layout.slices(start + (stop - start) * self.points, plane, layer, (start + stop) / 2)
+        layers = None if layers is None else layers[:, None]
+        return mesh.layout.slices(start + (stop - start) * self.points, plane, layers, (start + stop) / 2)
 
 
 _AT_THE_ENDS = Rule(np.array([0.0, 1.0]), np.array([0.5, 0.5]))
@@ -36,7 +36,7 @@ def gauss(count: int) -> Rule:
 
 def rules_for(rotor: Rotor, mesh: Mesh) -> tuple[Rule, Rule]:
     """For inertia and for stiffness. Taking the inertia at an element's ends is what lumps it."""
-    exact = gauss(mesh.degree + 1 + any(map(is_tapered, (*rotor.sections, *rotor.sleeves))))
+    exact = gauss(mesh.degree + 1 + bool(mesh.layout.tapers))
     return _AT_THE_ENDS if rotor.lumped_mass else exact, exact
 
 

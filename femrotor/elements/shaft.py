@@ -21,10 +21,10 @@ _CACHED_ENTRIES = 600_000  # of a batch's matrices, so that they fit in the proc
 
 @dataclass(frozen=True, eq=False)
 class _Batch:
-    """Elements of one kind and one layer. There is one plane if they are round, and otherwise two."""
+    """Elements of one kind. There is one plane if they are round, and otherwise two."""
 
     mesh: Mesh
-    layer: int | None
+    layers: np.ndarray | None
     left: np.ndarray
     angles: np.ndarray
     planes: list[Plane]
@@ -45,32 +45,29 @@ class _Batch:
         return to_own_axes(self.angles, pairs=4, size=len(self.unknowns()) + strains)
 
     def slices(self, rule: Rule) -> list[Slice]:
-        return [rule.slices(self.mesh, self.left, plane, self.layer) for plane in range(len(self.planes))]
+        return [rule.slices(self.mesh, self.left, plane, self.layers) for plane in range(len(self.planes))]
 
 
 def shaft_blocks(rotor: Rotor, mesh: Mesh) -> Iterator[Block]:
     """A classic element's sleeves are further beams on its nodes. Interior functions serve all layers together."""
-    layers = [(_main_layer(mesh), mesh.elements)]
-    for k, sleeve in enumerate(rotor.sleeves if mesh.degree == CLASSIC_DEGREE else ()):
-        if not sleeve.mass_only:
-            layers.append((k, np.flatnonzero(mesh.layout.under(sleeve, middles(mesh.places)))))
-    rules = rules_for(rotor, mesh)
-    for layer, elements in layers:
-        for _, batch in _batches(mesh, elements, layer):
-            first, second = batch.planes[0], batch.planes[-1]
-            matrices = _matrices(batch, *rules)
-            strain = in_both_planes(first.strains())
-            yield Block(
-                batch.unknowns(),
-                strain=strain if batch.is_round else strain @ batch.axes(0),
-                rigidity=np.stack([first.rigidities(), second.rigidities()], axis=-1).reshape(-1, 4),
-                rotating=not batch.is_round,
-                **matrices,
-            )
-            if first.interior_count:
-                stiffness = np.stack([first.interior_stiffness(), second.interior_stiffness()], axis=-1)
-                for k, pair in enumerate(batch.interior_unknowns()):
-                    yield Block(pair, stiffness=stiffness[:, k, :, None] * np.eye(2), rotating=not batch.is_round)
+    elements, layers, rules = mesh.elements, _main_layers(mesh, mesh.elements), rules_for(rotor, mesh)
+    if layers is not None and rotor.sleeves:
+        sleeves, covered = mesh.layout.covered(middles(mesh.places))
+        elements, layers = np.append(elements, covered), np.append(layers, sleeves)
+    for _, batch in _batches(mesh, elements, layers):
+        first, second = batch.planes[0], batch.planes[-1]
+        strain = in_both_planes(first.strains())
+        yield Block(
+            batch.unknowns(),
+            strain=strain if batch.is_round else strain @ batch.axes(0),
+            rigidity=np.stack([first.rigidities(), second.rigidities()], axis=-1).reshape(-1, 4),
+            rotating=not batch.is_round,
+            **_matrices(batch, *rules),
+        )
+        if first.interior_count:
+            stiffness = np.stack([first.interior_stiffness(), second.interior_stiffness()], axis=-1)
+            for k, pair in enumerate(batch.interior_unknowns()):
+                yield Block(pair, stiffness=stiffness[:, k, :, None] * np.eye(2), rotating=not batch.is_round)
 
 
 def _matrices(batch: _Batch, for_inertia: Rule, for_stiffness: Rule) -> dict[str, Any]:
@@ -121,7 +118,8 @@ def _elastic(plane: Plane, at: Slice, rule: Rule) -> tuple[Any, Any]:
 
 def interpolation(mesh: Mesh, places: np.ndarray) -> Iterator[tuple[np.ndarray, list[Unknown], np.ndarray]]:
     """In groups: which places, the unknowns under each, and (places, 4, unknowns) weights for x, y and the tilts."""
-    for which, batch in _batches(mesh, mesh.element_under(places), _main_layer(mesh)):
+    elements = mesh.element_under(places)
+    for which, batch in _batches(mesh, elements, _main_layers(mesh, elements)):
         xi = ((places[which] - mesh.places[batch.left]) / batch.planes[0].h)[:, None]
         shapes = [np.concatenate(plane.shapes(xi), axis=1) for plane in batch.planes]
         weights = in_both_planes(*(N[..., :-2] + N[..., -2:] @ batch.planes[0].strains() for N in shapes))
@@ -130,14 +128,14 @@ def interpolation(mesh: Mesh, places: np.ndarray) -> Iterator[tuple[np.ndarray, 
         yield which, batch.unknowns(), weights
 
 
-def _main_layer(mesh: Mesh) -> int | None:
-    return SHAFT_ALONE if mesh.degree == CLASSIC_DEGREE else None
+def _main_layers(mesh: Mesh, elements: np.ndarray) -> np.ndarray | None:
+    return np.full(len(elements), SHAFT_ALONE) if mesh.degree == CLASSIC_DEGREE else None
 
 
-def _batches(mesh: Mesh, elements: np.ndarray, layer: int | None) -> Iterator[tuple[np.ndarray, _Batch]]:
+def _batches(mesh: Mesh, elements: np.ndarray, layers: np.ndarray | None) -> Iterator[tuple[np.ndarray, _Batch]]:
     """The elements in batches, each with its indices into `elements`."""
     layout, centres, lengths = mesh.layout, middles(mesh.places)[elements], np.diff(mesh.places)[elements]
-    beams = np.array([layout.slices(centres, plane, layer)[:4] for plane in (0, 1)])
+    beams = np.array([layout.slices(centres, plane, layers)[:4] for plane in (0, 1)])
     angles = np.array([piece.angle if piece else 0 for piece in layout.pieces])[layout.piece_at(centres)]
     kinds = np.isfinite(beams[0, 1]) + 2 * (beams[0] != beams[1]).any(axis=0)
     size = _CACHED_ENTRIES // (4 * mesh.degree) ** 2
@@ -146,4 +144,4 @@ def _batches(mesh: Mesh, elements: np.ndarray, layer: int | None) -> Iterator[tu
         for start in range(0, len(members), size):
             which = members[start : start + size]
             planes = [Plane(lengths[which], b[0, which], 1 / b[1, which], mesh.degree) for b in beams[: 1 + kind // 2]]
-            yield which, _Batch(mesh, layer, elements[which], angles[which], planes)
+            yield which, _Batch(mesh, None if layers is None else layers[which], elements[which], angles[which], planes)

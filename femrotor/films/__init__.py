@@ -1,8 +1,8 @@
 """A bearing's coefficients at a speed: constant, from its table, or from its oil film."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -32,16 +32,6 @@ def is_journal(part: Coefficients) -> bool:
 
 def varies(part: Coefficients) -> bool:
     return part.speed is not None or is_journal(part)
-
-
-def matrices_at(part: Coefficients, spin: float) -> np.ndarray:
-    """(3, 4, 4) the stiffness, damping and mass on x, y and their tilts, at this spin of the part's own shaft."""
-    if not isinstance(part, Bearing) or not is_journal(part):
-        return curve_of(part)(spin)
-    point, matrices = film_point(part, max(abs(spin), least_spin(part))), np.zeros((3, 4, 4))
-    mirror = [[1, -1], [-1, 1]] if np.signbit(spin) else 1
-    matrices[:2, :2, :2] = np.array([point.stiffness, point.damping]) * mirror
-    return matrices
 
 
 def sample_spins(part: Coefficients) -> np.ndarray:
@@ -82,28 +72,40 @@ def _film(bearing: Any) -> ShortFilm | FiniteFilm:
     return finite_film(slenderness, bearing.grooves, width, np.pi * (bearing.load < 0) * (bearing.grooves % 2))
 
 
-@lru_cache(maxsize=256)
-def curve_of(part: Coefficients) -> Callable[[float], np.ndarray]:
-    """`matrices_at` for one part. A sweep holds on to this, since finding it again costs more than using it."""
-    if is_journal(part):
-        return partial(matrices_at, part)
-    table, speeds = table_of(part), np.atleast_1d(part.speed or 0)
+def curves_of(parts: Sequence[Coefficients], size: int = 4) -> Callable[[np.ndarray], np.ndarray]:
+    """From spins of the parts' own shaft to (spins, 3, parts, size, size): K, C and M on x, y and then their tilts.
+
+    The parts are one journal bearing, or share the speeds and the interpolation of their tables.
+    """
+    first = parts[0]
+    if isinstance(first, Bearing) and is_journal(first):
+        return lambda spins: np.array([_film_matrices(first, spin) for spin in spins])[:, :, None, :size, :size]
+    table = np.stack([table_of(part)[..., :size, :size] for part in parts], axis=2)
+    speeds = np.atleast_1d(first.speed or 0)
 
     @cache
     def between() -> Any:
         from scipy.interpolate import PchipInterpolator, make_interp_spline
 
-        return (
-            PchipInterpolator(speeds, table)
-            if part.interpolation == "pchip"
-            else make_interp_spline(speeds, table, k=1)
-        )
+        if first.interpolation == "pchip":
+            return PchipInterpolator(speeds, table)
+        return make_interp_spline(speeds, table, k=1)
 
-    def at(spin: float) -> np.ndarray:
-        return (
-            between()(abs(spin))
-            if speeds[0] < abs(spin) < speeds[-1]
-            else table[0 if abs(spin) <= speeds[0] else -1].copy()
-        )
+    def at(spins: np.ndarray) -> np.ndarray:
+        spins = abs(spins)
+        inside = (spins > speeds[0]) & (spins < speeds[-1])
+        if inside.all():
+            return between()(spins)
+        values = table[-1 * (spins > speeds[0])]
+        if inside.any():
+            values[inside] = between()(spins[inside])
+        return values
 
     return at
+
+
+def _film_matrices(bearing: Bearing, spin: float) -> np.ndarray:
+    point, matrices = film_point(bearing, max(abs(spin), least_spin(bearing))), np.zeros((3, 4, 4))
+    mirror = [[1, -1], [-1, 1]] if np.signbit(spin) else 1
+    matrices[:2, :2, :2] = np.array([point.stiffness, point.damping]) * mirror
+    return matrices

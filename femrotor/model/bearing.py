@@ -1,7 +1,7 @@
 """What holds a shaft: bearings and pedestals, which yield, and supports, which do not."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +23,19 @@ from femrotor.units import (
 
 Column = float | tuple[float, ...] | None
 MOST_TABLE_ROWS = 10_000
+# Where each coefficient goes in a table's row: the power of s, then the force's and the motion's direction.
+_PLACES = {
+    letter + suffix: [(power, i, j) for i, j in pairs]
+    for power, letter in enumerate("kcm")
+    for suffix, pairs in {
+        "": [(0, 0), (1, 1)],
+        "xx": [(0, 0)],
+        "xy": [(0, 1)],
+        "yx": [(1, 0)],
+        "yy": [(1, 1)],
+        "_tilt": [(2, 2), (3, 3)],
+    }.items()
+}
 _FILM = ("diameter", "length", "radial_clearance", "viscosity")
 
 
@@ -52,6 +65,15 @@ class Coefficients:
     myy: Column = quantities(MASS, "any")
     k_axial: float | None = quantity(STIFFNESS, "zero or positive", None)
     c_axial: float | None = quantity(DAMPING, "zero or positive", None)
+
+    @cached_property
+    def _table(self) -> np.ndarray:
+        table = np.zeros((len(self.speed) if isinstance(self.speed, tuple) else 1, 3, 4, 4))
+        for name, places in _PLACES.items():
+            for place in places if (column := getattr(self, name, None)) else ():
+                table[:, *place] = column
+        table.flags.writeable = False
+        return table
 
     def _check_coefficients(self) -> None:
         one_of("interpolation", self.interpolation, ["pchip", "linear"])
@@ -156,16 +178,7 @@ class Pedestal(Coefficients):
 
 def table_of(part: Coefficients) -> np.ndarray:
     """(rows, 3, 4, 4) the stiffness, damping and mass on x, y and their tilts. A constant part has one row."""
-    table = np.zeros((np.size(part.speed or 0), 3, 4, 4))
-
-    def column(name: str) -> Any:
-        return np.asarray(getattr(part, name, None) or 0.0)
-
-    for power, letter in enumerate("kcm"):
-        for i, j in np.ndindex(2, 2):
-            table[:, power, i, j] = column(letter + "xy"[i] + "xy"[j]) + (i == j) * column(letter)
-        table[:, power, 2, 2] = table[:, power, 3, 3] = column(letter + "_tilt")
-    return table
+    return part._table
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,7 @@ zero they are the same. Between two shafts lies a tiny gap, which holds no eleme
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,13 @@ import numpy as np
 from femrotor.errors import InputError, brief, suggestion
 from femrotor.model.section import Section, Sleeve, is_tapered
 from femrotor.model.shaft import Shaft
-from femrotor.model.slices import Slice, slice_of
+from femrotor.model.slices import Slice, middle_slice, slice_of
 
 SAME_PLACE = 1e-9  # places nearer than this share of the length differ by round-off alone
 SHAFT_ALONE = -1
 _GAP = 1e-5
 _IN_GAP = Slice(1.0, np.inf, 0, 0, 0, 0, 0, 1.0, 0, 1.0, 0, 0)
+_NOTHING = Slice(*[0.0] * len(_IN_GAP))
 
 
 class Layout:
@@ -38,6 +40,7 @@ class Layout:
         self.starts, self.stops = self.ends[firsts], self.ends[[*(first - 1 for first in firsts[1:]), -1]]
         self.offsets = self.starts - [shaft.start for shaft in self.shafts]  # place less position
         self.ratios = np.array([shaft.speed_ratio for shaft in self.shafts])
+        self._ranges = np.stack([self.starts - self.offsets, self.stops - self.offsets, self.offsets], axis=1).tolist()
         self._tables: dict[int, np.ndarray] = {}
 
     def number_of(self, shaft: Any) -> int:
@@ -51,13 +54,13 @@ class Layout:
 
     def place(self, position: float, shaft: str | None) -> float:
         number, slack = self.number_of(shaft), SAME_PLACE * self.length
-        first, last = self.starts[number] - self.offsets[number], self.stops[number] - self.offsets[number]
+        first, last, offset = self._ranges[number]
         if not first - slack <= position <= last + slack:
             which = f"the shaft {brief(self.shafts[number].name)}" if len(self.shafts) > 1 else "the shaft"
             raise InputError(
                 f"position: {position:.10g} m is off {which}, which runs from {first:.10g} to {last:.10g} m"
             )
-        return float(position + self.offsets[number])
+        return float(position + offset)
 
     def place_of(self, part: Any) -> float:
         return self.place(part.position, part.shaft)
@@ -72,36 +75,66 @@ class Layout:
         return places - self.offsets[self.shaft_at(places)]
 
     def piece_at(self, places: np.ndarray) -> np.ndarray:
-        return np.clip(np.searchsorted(self.ends, places) - 1, 0, len(self.pieces) - 1)
+        return np.searchsorted(self.ends[1:-1], places)
 
     def in_gap(self, places: np.ndarray) -> np.ndarray:
         return np.array([piece is None for piece in self.pieces])[self.piece_at(places)]
 
-    def under(self, sleeve: Sleeve, places: np.ndarray) -> np.ndarray:
-        return (places > self.place_of(sleeve)) & (places < self.place_of(sleeve) + sleeve.length)
+    def covered(self, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each pair of a sleeve that bends and one of these ascending places under it, as two arrays of indices."""
+        firsts, lasts = np.searchsorted(centres, self._sleeve_ends).T
+        counts = (lasts - firsts) * [not sleeve.mass_only for sleeve in self.sleeves]
+        sleeve = np.repeat(np.arange(len(self.sleeves)), counts.astype(int))
+        return sleeve, firsts[sleeve] + np.arange(len(sleeve)) - np.searchsorted(sleeve, sleeve)
+
+    @cached_property
+    def tapers(self) -> list[tuple[Section, float, int]]:
+        """Each tapered section or sleeve, the place of its left end, and its layer."""
+        found = [(p, self.ends[k], SHAFT_ALONE) for k, p in enumerate(self.pieces) if p and is_tapered(p)]
+        return found + [
+            (sleeve, self._sleeve_ends[k, 0], SHAFT_ALONE if sleeve.mass_only else k)
+            for k, sleeve in enumerate(self.sleeves)
+            if is_tapered(sleeve)
+        ]
 
     def slices(
-        self, places: np.ndarray, plane: int = 0, layer: int | None = None, within: np.ndarray | None = None
+        self, places: np.ndarray, plane: int = 0, layers: np.ndarray | None = None, within: np.ndarray | None = None
     ) -> Slice:
         """At these places, each in the piece that holds its entry of `within`, which is away from the piece's ends.
 
-        By default all layers are summed. A `layer` is a sleeve's index, or SHAFT_ALONE with the sleeves of mass alone.
+        By default all layers are summed. A layer is a sleeve's index, or SHAFT_ALONE with the sleeves of mass alone.
         """
-        within = np.broadcast_to(places if within is None else within, places.shape)
-        values = np.zeros((len(_IN_GAP), *places.shape))
-        if layer in (None, SHAFT_ALONE):
-            if plane not in self._tables:
-                self._tables[plane] = np.array(
-                    [slice_of(p, self._theory, plane) if p else _IN_GAP for p in self.pieces]
-                ).T
-            index = self.piece_at(within)
-            values = self._tables[plane][:, index]
-            for k, piece in enumerate(self.pieces):
-                if piece and is_tapered(piece) and (own := index == k).any():
-                    values[:, own] = slice_of(piece, self._theory, plane, (places[own] - self.ends[k]) / piece.length)
-        for k, sleeve in enumerate(self.sleeves):
-            if layer in (None, SHAFT_ALONE if sleeve.mass_only else k) and (own := self.under(sleeve, within)).any():
-                values[:, own] += slice_of(
-                    sleeve, self._theory, plane, (places[own] - self.place_of(sleeve)) / sleeve.length
-                )
+        within, count = places if within is None else within, len(self._cuts) - 1
+        column = np.searchsorted(self._cuts[1:-1], within)
+        if layers is not None:
+            column = count + np.where(layers == SHAFT_ALONE, column, count + layers)
+        values = self._table(plane).take(np.broadcast_to(column, places.shape), axis=1)
+        within = np.clip(within, 1e-300, self.ends[-1]) if self.tapers else within
+        for part, start, layer in self.tapers:
+            own = (within > start) & (within <= start + part.length)
+            own = np.broadcast_to(own if layers is None else own & (layers == layer), places.shape)
+            values[:, own] += slice_of(part, self._theory, plane, (places[own] - start) / part.length)
         return Slice(*values)
+
+    @cached_property
+    def _sleeve_ends(self) -> np.ndarray:
+        return np.reshape([(place := self.place_of(sleeve), place + sleeve.length) for sleeve in self.sleeves], (-1, 2))
+
+    @cached_property
+    def _cuts(self) -> np.ndarray:
+        return np.union1d(self.ends, self._sleeve_ends)
+
+    def _table(self, plane: int) -> np.ndarray:
+        """Slices in columns, without tapers: between cuts with all layers, then with the shaft's, then each sleeve."""
+        if plane not in self._tables:
+            rows = np.array([self._uniform_slice(part, plane) for part in (*self.pieces, *self.sleeves)])
+            sleeves, summed = rows[len(self.pieces) :], rows[self.piece_at((self._cuts[:-1] + self._cuts[1:]) / 2)]
+            summed = np.stack([summed, summed])
+            spans = np.searchsorted(self._cuts, self._sleeve_ends).tolist()
+            for sleeve, row, (first, last) in zip(self.sleeves, sleeves, spans, strict=True):
+                summed[: 1 + sleeve.mass_only, first:last] += row
+            self._tables[plane] = np.vstack([*summed, sleeves]).T.copy()
+        return self._tables[plane]
+
+    def _uniform_slice(self, part: Section | None, plane: int) -> Slice:
+        return _IN_GAP if part is None else _NOTHING if is_tapered(part) else middle_slice(part, self._theory, plane)

@@ -16,7 +16,7 @@ from femrotor.model.layout import SAME_PLACE, Layout
 from femrotor.model.loads import Bow, Force, Unbalance
 from femrotor.model.section import THEORIES, Section, Sleeve
 from femrotor.model.shaft import Point, Shaft
-from femrotor.model.slices import slice_of
+from femrotor.model.slices import middle_slice
 
 PLACED = {
     "sleeves": Sleeve,
@@ -79,6 +79,15 @@ class Rotor:
     def _layout(self) -> Layout:
         return Layout(self.shafts, self.sections, self.sleeves, self.theory)
 
+    @cached_property
+    def _section_ends(self) -> np.ndarray:
+        return _with_places(self, self._layout.ends, self.sleeves)
+
+    @cached_property
+    def _stations(self) -> np.ndarray:
+        parts = [part for group in PLACED if group != "sleeves" for part in getattr(self, group)]
+        return _with_places(self, self._section_ends, parts)
+
     def _check_shafts(self) -> None:
         if len(self.shafts) > MOST_SHAFTS:
             raise InputError(f"{len(self.shafts)} shafts are past the limit of {MOST_SHAFTS}")
@@ -92,7 +101,7 @@ class Rotor:
                 if isinstance(section, Sleeve):
                     raise InputError("a Sleeve belongs in sleeves")
                 used.add(names.number_of(section.shaft))
-                slice_of(section, self.theory, 0)  # which only now knows its theory
+                middle_slice(section, self.theory, 0)  # which only now knows its theory
         for number, (label, _) in enumerate(labelled(self, "shafts")):
             if number not in used:
                 raise InputError(f"{label} has no section")
@@ -174,23 +183,25 @@ def pedestal_places(rotor: Rotor) -> dict[str, float]:
 
 def section_ends(rotor: Rotor) -> np.ndarray:
     """The ascending places where sections and sleeves end."""
-    return _with_places(rotor, rotor._layout.ends, rotor.sleeves)
+    return rotor._section_ends
 
 
 def stations_of(rotor: Rotor) -> np.ndarray:
     """The ascending places where anything changes: those ends, and parts."""
-    return _with_places(rotor, section_ends(rotor), [part for group in PLACED for part in getattr(rotor, group)])
+    return rotor._stations
 
 
 def _with_places(rotor: Rotor, ends: np.ndarray, parts: Sequence[Any]) -> np.ndarray:
     slack, places = SAME_PLACE * rotor.length, np.sort([place for part in parts for place in places_of(rotor, part)])
     places = places[abs(ends[nearest(ends, places)] - places) > slack]
-    return np.sort(np.append(ends, places[np.diff(places, prepend=-np.inf) > slack]))
+    places = np.sort(np.append(ends, places[np.diff(places, prepend=-np.inf) > slack]))
+    places.flags.writeable = False
+    return places
 
 
 def nearest(ascending: np.ndarray, places: np.ndarray | float) -> np.ndarray:
     """The index of the entry nearest to each place."""
-    right = np.clip(np.searchsorted(ascending, places), 1, len(ascending) - 1)
+    right = np.searchsorted(ascending[1:-1], places) + 1
     return right - (places - ascending[right - 1] < ascending[right] - places)
 
 
@@ -220,7 +231,7 @@ def not_round(rotor: Rotor) -> Iterator[tuple[str, Any]]:
     for label, section in labelled(rotor, "sections"):
         if (
             section.shape != "circle"
-            and slice_of(section, rotor.theory, 0)[:4] != slice_of(section, rotor.theory, 1)[:4]
+            and middle_slice(section, rotor.theory, 0)[:4] != middle_slice(section, rotor.theory, 1)[:4]
         ):
             yield label, section
     yield from ((label, disk) for label, disk in labelled(rotor, "disks") if inertia_difference(disk))

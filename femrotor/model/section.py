@@ -1,4 +1,6 @@
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from femrotor.errors import InputError, one_of
 from femrotor.model.fields import check_bore, check_pair, given, pair_of, quantities, quantity, require, settle
@@ -65,6 +67,11 @@ class Section:
         if self.theory is not None:
             one_of("theory", self.theory, THEORIES)
 
+    @cached_property
+    def _slices(self) -> dict[tuple[str, int], Any]:
+        """Kept by `middle_slice`, since the rotors of a study share most of their sections."""
+        return {}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Sleeve(Section):
@@ -81,4 +88,5 @@ class Sleeve(Section):
 
 
 def is_tapered(section: Section) -> bool:
-    return any(len(set(pair_of(diameter))) > 1 for diameter in (section.outer_diameter, section.inner_diameter))
+    outer, inner = section.outer_diameter, section.inner_diameter
+    return (isinstance(outer, tuple) and outer[0] != outer[1]) or (isinstance(inner, tuple) and inner[0] != inner[1])

@@ -51,6 +51,13 @@ def slice_of(section: Section, default_theory: str, plane: int, share: Any = 0.5
     )
 
 
+def middle_slice(section: Section, default_theory: str, plane: int) -> Slice:
+    key = (default_theory, plane if section.shape != "circle" or isinstance(section.shear_coefficient, tuple) else 0)
+    if key not in section._slices:
+        section._slices[key] = slice_of(section, *key)
+    return section._slices[key]
+
+
 def diameters_at(section: Section, share: Any) -> tuple[Any, Any]:
     """Outer and inner. For another shape the outer is its largest dimension, or its ellipse of gyration's."""
     if section.shape != "circle":

@@ -32,7 +32,7 @@ class Projection:
         """K (0), C (1) or M (2) at this speed. Real if it can be."""
         total = np.zeros_like(self.matrices[0])
         if self.pencil.varying and speed is not None:
-            total = self.on_varying.T @ self.pencil.varying.at(speed)[0, s_power] @ self.on_varying
+            total = self.pencil.varying.projected(self.pencil.varying.at(speed)[0, s_power], self.on_varying)
         for term, matrix in zip(self.pencil.terms, self.matrices, strict=True):
             if term.s_power == s_power and (speed or not term.speed_power):
                 total = total + term.unit * (speed or 0.0) ** term.speed_power * matrix

@@ -46,7 +46,7 @@ class PeriodicSystem:
         self.frequencies = inverse_squares[: self._massive] ** -0.5
         damping = [A for term, A, _ in entries if term.s_power == 1] or [0 * mass]
         if pencil.varying:
-            damping += list(on_varying.T @ pencil.varying.at(top_speed)[:, 1] @ on_varying)
+            damping += list(pencil.varying.projected(pencil.varying.at(top_speed)[:, 1], on_varying))
         light = basis[:, self._massive :]
         directions, sizes, _ = np.linalg.svd(np.hstack([light.T @ A @ light for A in damping]))
         self._moving = self._massive + int((sizes * max(top_speed, self.frequencies[0]) > 1e-9).sum())
@@ -64,7 +64,7 @@ class PeriodicSystem:
         for term, matrix, wave in self._entries:
             coefficients[term.s_power, wave] += speed**term.speed_power * matrix
         if self._varying:
-            coefficients += (self._on_varying.T @ self._varying.at(speed) @ self._on_varying).swapaxes(0, 1)
+            coefficients += self._varying.projected(self._varying.at(speed), self._on_varying).swapaxes(0, 1)
         K, C, M = coefficients
         # The state is (displacements that move, velocities over their frequencies). Solve for the highest derivatives.
         leading = np.concatenate([M[..., :r] * self.frequencies, C[..., r:moving], K[..., moving:]], axis=-1)

@@ -4,7 +4,6 @@ With periodic coefficients the response has the further frequencies w + 2 k W, w
 """
 
 from collections.abc import Iterator
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +35,6 @@ class Points(NamedTuple):
 class HarmonicSolver:
     def __init__(self, space: Subspace) -> None:
         self.space, self.harmonics = space, 2 * space.pencil.is_periodic
-        self._varying_at = cache(space.pencil.varying.at) if space.pencil.varying else None
         space.grow_to(4)
         self._reduced = self._reduce()
 
@@ -65,8 +63,8 @@ class HarmonicSolver:
         for term, matrix in zip(pencil.terms, projection.matrices, strict=True):
             A[term.s_power + term.speed_power] += term.factor(1j * ratio * frozen, frozen) * matrix
         if pencil.varying:
-            factors = (1j * ratio * frozen) ** np.arange(3)[:, None, None]
-            A[:3] += projection.on_varying.T @ (factors * pencil.varying.at(frozen)[0]) @ projection.on_varying
+            factors = (1j * ratio * frozen) ** np.arange(3)[:, None]
+            A[:3] += pencil.varying.projected(factors * pencil.varying.at(frozen)[0], projection.on_varying)
         origin, one = 0.7 + 0.3j, np.eye(len(self.space))  # off both axes, so no pole is likely there
         top = -np.linalg.solve(A[0] + origin * A[1] + origin**2 * A[2], np.hstack([A[1] + 2 * origin * A[2], A[2]]))
         inverses = np.linalg.eigvals(np.vstack([top, np.hstack([one, 0 * one])]))
@@ -81,8 +79,7 @@ class HarmonicSolver:
         return loaded
 
     def _reduce(self) -> Reduced:
-        at = self._varying_at
-        return Reduced(self.space, (lambda speeds: np.array([*map(at, speeds.tolist())])) if at else None)
+        return Reduced(self.space, self.space.pencil.varying.over if self.space.pencil.varying else None)
 
     def _chunks(self, indices: np.ndarray, entries: int) -> Iterator[np.ndarray]:
         size = max(_CHUNK_ENTRIES // (max(entries, 1) * (2 * self.harmonics + 1)), 1)

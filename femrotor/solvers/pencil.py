@@ -1,11 +1,12 @@
 """The quadratic eigenproblem  Q(s, W) u = 0  in the form that the solvers take."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+
+from femrotor.solvers.varying import Varying
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,18 +27,6 @@ class Term:
     def conservative(self) -> bool:
         """Whether the term is Hermitian for imaginary s, so that it does no work over a cycle."""
         return (self.unit * 1j**self.s_power) ** 2 == self.symmetry
-
-
-@dataclass(frozen=True, eq=False)
-class Varying:
-    """What a speed adds on a few unknowns. `at` gives K, C and M as (waves, 3, rows, rows), for 1, cos and sin 2Wt."""
-
-    rows: np.ndarray
-    at: Callable[[float], np.ndarray]
-    corners: np.ndarray  # speeds that a search must not step over
-    has_mass: bool
-    conservative: bool
-    periodic: bool
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,8 +25,7 @@ class Reduced:
         """(points, size, size)"""
         total = (self._factors(speeds, weights) @ self._matrices).reshape(-1, self.size, self.size)
         if self.pencil.varying:
-            rows = self.projection.on_varying
-            total += rows.T @ self._varying(speeds, weights) @ rows
+            total += self.pencil.varying.projected(self._varying(speeds, weights), self.projection.on_varying)
         return total
 
     def forces(self, speeds: np.ndarray, weights: np.ndarray, shapes: np.ndarray) -> np.ndarray:
@@ -36,7 +35,7 @@ class Reduced:
             if factor.any():
                 total += (term.matrix @ shapes.view(float)).view(complex) * factor
         if varying := self.pencil.varying:
-            total[varying.rows] += np.einsum("pij,jp->ip", self._varying(speeds, weights), shapes[varying.rows])
+            total[varying.rows] += varying.forces(self._varying(speeds, weights), shapes[varying.rows])
         return total
 
     def _factors(self, speeds: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -45,4 +44,4 @@ class Reduced:
     def _varying(self, speeds: np.ndarray, weights: np.ndarray) -> np.ndarray:
         assert self._varying_at is not None
         values = self._varying_at(speeds)
-        return np.einsum("pwk,pwkij->pij", weights[:, : values.shape[1]], values)
+        return np.einsum("pwk,pwke->pe", weights[:, : values.shape[1]], values)

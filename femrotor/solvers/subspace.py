@@ -141,11 +141,9 @@ class Subspace:
         )
         assert isinstance(loads, np.ndarray)
         if varying := self.pencil.varying:
-            matrices = np.array([varying.at(each)[0] for each in np.broadcast_to(speed, s.shape).tolist()])
+            entries = np.einsum("kpe,kp->ke", varying.over(speed + 0 * s.real)[:, 0], s[:, None] ** np.arange(3))
             loads = loads.astype(complex)
-            loads[varying.rows] += np.einsum(
-                "kpij,jk,kp->ik", matrices, projection.on_varying @ y, s[:, None] ** np.arange(3)
-            )
+            loads[varying.rows] += varying.forces(entries, projection.on_varying @ y)
         corrections, inside = (part.view(loads.dtype) for part in self._respond(_as_real(loads)))
 
         energy, diagonal = np.zeros(len(s)), np.zeros(y.shape)
