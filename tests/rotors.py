@@ -82,6 +82,42 @@ def random_damped_rotor(seed):
     return replace(rotor, bearings=[*rotor.bearings, *bearings])
 
 
+def random_tabled_rotor(seed):
+    """A turbomachine: wheels between two oil bearings, and seals, all against speed. Some are symmetric or isotropic."""
+    random = np.random.default_rng([seed, 4])
+    speeds, symmetric, isotropic = np.linspace(0, 1500, random.integers(2, 8)), seed % 3 == 0, seed % 4 == 1
+
+    def table(k, c, cross):
+        def column(size, spread=0.5):
+            return size * np.exp(np.cumsum(random.uniform(-spread, spread, len(speeds))))
+
+        kxx, cxx = column(k), column(c)
+        kxy = cross * cxx * speeds
+        if isotropic:
+            return {"speed": speeds, "k": kxx, "c": cxx, "kxy": kxy, "kyx": -kxy}
+        others = {"kyy": kxx * column(1, 0.2), "cyy": cxx * column(1, 0.2), "cxy": column(0.1 * c)}
+        return {"speed": speeds, "kxx": kxx, "cxx": cxx, "kxy": kxy, "kyx": -kxy * random.uniform(0.5, 1), **others}
+
+    def halves(make):
+        return [left := make(), left if symmetric else make()]
+
+    length, diameter = random.uniform(1, 2), random.uniform(0.06, 0.16)
+    oil = halves(lambda: table(10 ** random.uniform(7, 8.5), 10 ** random.uniform(3.5, 5.6), random.uniform(0, 0.2)))
+    bearings = [fr.Bearing(position=z * length, **values) for z, values in zip((0.12, 0.88), oil, strict=True)]
+    disks = []
+    for share in (0.0, *random.uniform(0.2, 0.48, random.integers(1, 4))):
+        for z, mass in zip((share, 1 - share), halves(lambda: random.uniform(5, 40)), strict=True):
+            disks.append(fr.Disk(position=z * length, mass=mass, polar_inertia=mass / 80, diametral_inertia=mass / 140))
+        if share:
+            seals = halves(lambda: table(10 ** random.uniform(5, 6.5), 10 ** random.uniform(2, 3.5), 0.5))
+            bearings += [
+                fr.Bearing(position=z * length, seal=True, mxx=float(seed % 2), myy=float(seed % 2), **values)
+                for z, values in zip((share, 1 - share), seals, strict=True)
+            ]
+    unbalances = [fr.Unbalance(position=disks[2].position, amount=1e-4)]
+    return shaft(length, diameter, disks=disks, bearings=bearings, unbalances=unbalances, theory=THEORIES[seed % 5 % 3])
+
+
 def turned_end_for_end(rotor):
     """The mirror image in a plane across the axis, which leaves x, y and the spin as they are."""
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from femrotor.analyses.branches import Branches, followed
 from femrotor.analyses.columns import (
     MODE_FIELDS,
     ModeColumns,
@@ -20,7 +21,6 @@ from femrotor.analyses.meshing import Method, solve
 from femrotor.analyses.modal import modal_change, shortfall
 from femrotor.analyses.request import MOST_MODES, MOST_SPEEDS, count_within, list_of, request_for, speed_of
 from femrotor.analyses.result import announced, long_table, measured, rows_of
-from femrotor.analyses.sweep import Sweep, swept
 from femrotor.analyses.waves import frequency_of_mode
 from femrotor.errors import InputError
 from femrotor.model import Rotor
@@ -99,11 +99,13 @@ def campbell(
     search = Search.of(request.rotor, order, shaft, float(ascending[0]), top)
     filmless = int((ascending < search.low).sum())
 
-    def run(on: Method) -> Sweep:
-        return swept(on, ascending, filmless, count, search.run(on) if on.frame == "fixed" else [])
+    def run(on: Method) -> Branches:
+        return followed(on, ascending, filmless, count, search.run(on) if on.frame == "fixed" else [])
 
-    def change(sweep: Sweep, finer: Method) -> float:
-        changes = [modal_change(found, speed, 0, finer) for speed, found in sweep.checkpoints]
+    def change(sweep: Branches, finer: Method) -> float:
+        changes = [
+            modal_change(sweep.method.lowest(speed, rank), speed, 0, finer) for speed, rank in sweep.checkpoints if rank
+        ]
         if len(sweep.values) < count and len(sweep.values) < len(
             finer.lowest(ascending[filmless], count).first(count).values
         ):
@@ -111,7 +113,8 @@ def campbell(
         return max([*changes, search.change(sweep.critical, finer) if sweep.critical else 0.0])
 
     size = max(count, search.modes_within(request))
-    solved = solve(request, size, max(frequency_of_mode(rotor, count + 2), search.frequency), run, change)
+    frequency = max(frequency_of_mode(rotor, count + 2), search.frequency) if request.tolerance else 0.0
+    solved = solve(request, size, frequency, run, change)
     sweep = solved.outcome
     critical, rows = search.result(solved, sweep.critical) if sweep.critical else (None, np.zeros(0, dtype=int))
 

@@ -100,7 +100,7 @@ def root_columns(values: np.ndarray) -> dict[str, Any]:
 
 def shaped_columns(method: Method, modes: ModeSet) -> dict[str, Any]:
     def presented(array: np.ndarray) -> np.ndarray:
-        scaled = array.T * modes.scale_factors()
+        scaled = array.T * modes.scale_factors
         return np.ascontiguousarray(np.conjugate(scaled, out=scaled, where=modes.values.imag < 0).T)
 
     shapes = presented(modes.shapes[:, : len(modes.sampling.places)])
@@ -123,7 +123,10 @@ def sample_columns(rotor: Rotor, modes: ModeSet) -> dict[str, Any]:
     }
 
 
-def root_warnings(method: Method, values: np.ndarray, speeds: np.ndarray | float, top_speed: float) -> list[str]:
+def root_warnings(
+    method: Method, values: np.ndarray, speeds: np.ndarray | float, top_speed: float, complete: bool = False
+) -> list[str]:
+    """The roots are `complete` if none at the top speed is missing below the largest."""
     largest = np.nan_to_num(abs(values)).max(initial=0)
     found = resolution_warnings(method.rotor, largest, top_speed) if method.motion == "lateral" else []
     growing = values.real > 1e-9 * abs(values)
@@ -135,7 +138,7 @@ def root_warnings(method: Method, values: np.ndarray, speeds: np.ndarray | float
         lowest = np.broadcast_to(speeds, values.shape)[growing].min()
         found.append(f"the rotor is unstable at {speed_words(lowest)}: a root grows with time")
         found += artefact_warnings(method.rotor)
-    elif method.may_grow(top_speed, 20 * max(largest, top_speed)):
+    elif method.may_grow(top_speed, 20 * max(largest, top_speed), largest * complete):
         found.append(f"a root that is not listed seems to grow at {speed_words(top_speed)}; stability will tell")
     return found
 

@@ -18,7 +18,7 @@ from femrotor.mesh import Mesh, mesh_of
 from femrotor.model import Bearing, Point, Rotor, Support
 from femrotor.model.rotor import labelled
 from femrotor.plate import plates_of
-from femrotor.solvers.eigen import diverges
+from femrotor.solvers.growth import diverges
 from femrotor.solvers.subspace import Subspace
 
 GRAVITY = 9.80665
@@ -59,7 +59,7 @@ def equilibrium(rotor: Rotor, mesh: Mesh, speed: float) -> Equilibrium:
         applied[node, :2] += (0, 0) if force.time else (force.fx, force.fy)
     loads = weight(rotor, free)
     loads[node_rows(free)] += applied
-    space = Subspace(pencil_of(whole, real=True))
+    space = Subspace(pencil_of(whole, real=True), static=True)
     total = len(space.vectors)
     response = space.static_response(selection(free, whole.numbering, total).T @ loads)
 

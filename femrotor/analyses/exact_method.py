@@ -32,7 +32,7 @@ class ExactMethod:
         self._sampling = Sampling(shape_places(rotor), np.array([z for z, _ in own]), np.array([o for _, o in own]))
         self._bending = np.concatenate([[], *(plate.bending for _, plate in self._chain.plates)])
 
-    def lowest(self, speed: float, count: int, top_speed: float = 0.0) -> ModeSet:
+    def lowest(self, speed: float, count: int) -> ModeSet:
         whirl = exact.lowest_frequencies(self._chain, speed, count)
         if len(whirl) > count:
             whirl = whirl[abs(whirl) <= np.sort(abs(whirl))[count - 1] * (1 + 1e-5)]
@@ -46,7 +46,7 @@ class ExactMethod:
     def diverges(self) -> bool:
         return False  # such a rotor is refused
 
-    def may_grow(self, speed: float, radius: float) -> bool:
+    def may_grow(self, speed: float, radius: float, known: float = 0.0) -> bool:
         return False
 
     def similarity(self, first: ModeSet, second: ModeSet) -> np.ndarray:
@@ -86,10 +86,10 @@ class AsymmetricExactMethod(ExactMethod):
         whirl = exact.critical_frequencies(self._chain, 1.0, top / np.sqrt(1 - abs(self.asymmetry.ratio)))
         return whirl[whirl > 0]
 
-    def may_grow(self, speed: float, radius: float) -> bool:
+    def may_grow(self, speed: float, radius: float, known: float = 0.0) -> bool:
         return bool(speed and self.asymmetry.growth(self.mean_frequencies(speed), np.array(speed)).any())
 
-    def lowest(self, speed: float, count: int, top_speed: float = 0.0) -> ModeSet:
+    def lowest(self, speed: float, count: int) -> ModeSet:
         # A mode has one oscillating root within the speed of its upper frequency, and none further below its lower.
         last = abs(exact.lowest_frequencies(self._chain, 0.0, 2 * count)).max(initial=0)
         mean = self.mean_frequencies(1.001 * (np.sqrt(2) * last + 2 * speed))
@@ -115,7 +115,7 @@ class RodExactMethod(ExactMethod):
         self.rigid_motions = self._rod.rigid_motions
         self._sampling = Sampling(shape_places(rotor), np.zeros(0), np.zeros(0, dtype=str))
 
-    def lowest(self, speed: float, count: int, top_speed: float = 0.0) -> ModeSet:
+    def lowest(self, speed: float, count: int) -> ModeSet:
         frequencies = self._rod.lowest_frequencies(count)
         shapes, size = np.zeros((len(frequencies), len(self._sampling), 4), dtype=complex), len(frequencies)
         for group in equal_groups(frequencies):

@@ -19,8 +19,11 @@ from femrotor.errors import InputError
 from femrotor.mesh import Mesh
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round
+from femrotor.solvers.arrays import product
 from femrotor.solvers.crossings import crossings
-from femrotor.solvers.eigen import Roots, diverges, grows_below, lowest_roots
+from femrotor.solvers.eigen import Roots
+from femrotor.solvers.growth import diverges, first_growing
+from femrotor.solvers.rough import quick_lowest_roots
 from femrotor.solvers.subspace import Subspace
 
 NO_CRITICAL_SPEEDS = (
@@ -60,61 +63,65 @@ class FemMethod:
         self.space = Subspace(pencil)
         self.multiplicity = 2 if pencil.isotropic else 1  # of each real root
         self.rigid_motions = self.multiplicity * self.space.projection.rigid
-        self._sampled = np.zeros((0, 0))
 
-    def lowest(self, speed: float, count: int, top_speed: float = 0.0) -> ModeSet:
+    def lowest(self, speed: float, count: int) -> ModeSet:
+        self.check_modes(speed)
+        return in_order(self.modes_of(quick_lowest_roots(self.space, speed, count)))
+
+    def check_modes(self, speed: float) -> None:
         if speed and self.periodic:
             raise InputError(PERIODIC)
-        return self._modes(lowest_roots(self.space, speed, count, top_speed))
 
     def critical(self, order: float, low: float, high: float) -> ModeSet:
         if self.frame == "rotating":
             raise InputError(NO_CRITICAL_SPEEDS)
-        return self._modes(crossings(self.space, order, low, high))
+        return in_order(self.modes_of(crossings(self.space, order, low, high)))
 
     def diverges(self) -> bool:
         return diverges(self.space.projection)
 
-    def may_grow(self, speed: float, radius: float) -> bool:
-        return not self.periodic and grows_below(self.space.projection, speed, radius)
+    def may_grow(self, speed: float, radius: float, known: float = 0.0) -> bool:
+        """Whether a root up to the radius seems to grow. Those up to `known` do not."""
+        return not self.periodic and first_growing(self.space, [speed], radius, known) is not None
 
     def strain_energy(self, modes: ModeSet) -> np.ndarray:
         y, projection, varying = modes.coordinates, self.space.projection, self.space.pencil.varying
         energy = np.vecdot(y, y @ projection.matrices[0][: y.shape[1], : y.shape[1]])
         if varying:
             motions = projection.on_varying[:, : y.shape[1]] @ y.T
-            energy = energy + np.vecdot(motions, varying.forces(varying.over(modes.speeds)[:, 0, 0], motions), axis=0)
+            energy = energy + np.vecdot(motions.T, varying.forces(varying.each(modes.speeds)[0], motions).T)
         return self.multiplicity * energy.real
 
     def similarity(self, first: ModeSet, second: ModeSet) -> np.ndarray:
         """The squared cosine between states, in strain plus kinetic energy. Undamped modes are orthogonal in it."""
         projection, split = self.space.projection, len(first.values)
-        s, y = np.append(first.values, second.values), np.zeros((split + len(second.values), len(self.space)), complex)
-        y[:split, : first.coordinates.shape[1]] = first.coordinates
-        y[split:, : second.coordinates.shape[1]] = second.coordinates
-        products = y.conj() @ projection.matrices[0] @ y.T + np.outer(s.conj(), s) * (y.conj() @ projection.mass @ y.T)
-        sizes = abs(products.diagonal())
-        return abs(products[:split, split:]) ** 2 / np.outer(sizes[:split], sizes[split:])
+        size = max(first.coordinates.shape[1], second.coordinates.shape[1])
+        s, y = np.append(first.values, second.values), np.zeros((size, split + len(second.values)), complex)
+        y[: first.coordinates.shape[1], :split] = first.coordinates.T
+        y[: second.coordinates.shape[1], split:] = second.coordinates.T
+        strain, mass = (y.T.conj() @ product(A[:size, :size], y) for A in (projection.matrices[0], projection.mass))
+        products = abs(strain + s.conj()[:, None] * s * mass)
+        sizes = products.diagonal()
+        return products[:split, split:] ** 2 / (sizes[:split, None] * sizes[split:])
 
     def vectors(self, modes: ModeSet) -> np.ndarray:
         """(modes, unknowns) in the order of `assemble`."""
         vectors = self.space.combine(modes.coordinates.T.astype(complex))[: self.space.pencil.size].T
         return circular(vectors) if self.space.pencil.isotropic else vectors
 
-    def _modes(self, roots: Roots) -> ModeSet:
-        sampling, sampler = self._sampler
-        if len(self._sampled) != len(self.space):
-            used = np.unique(sampler.indices)
-            self._sampled = (sampler[:, used] @ self.space.vectors[used]).T
-        coordinates = roots.coordinates.T
-        shapes = coordinates @ self._sampled[: coordinates.shape[1]]
-        shapes = circular(shapes) if self.space.pencil.isotropic else shapes.astype(complex)
-        shapes = shapes.reshape(len(coordinates), len(sampling), 4)
-        return in_order(ModeSet(roots.values, roots.speeds, roots.residuals, shapes, coordinates, sampling))
+    def modes_of(self, roots: Roots) -> ModeSet:
+        """In the order given."""
+        return ModeSet(roots.values, roots.speeds, roots.residuals, self._shapes, roots.coordinates.T, self._sampler[0])
+
+    def _shapes(self, coordinates: np.ndarray) -> np.ndarray:
+        sampling, used, sampler = self._sampler
+        basis = self.space.vectors[used, : coordinates.shape[1]]
+        shapes = product(sampler, product(basis, coordinates.T.astype(complex))).T
+        return (circular(shapes) if self.space.pencil.isotropic else shapes).reshape(len(coordinates), len(sampling), 4)
 
     @cached_property
-    def _sampler(self) -> tuple[Sampling, sparse.csr_array]:
-        """The matrix from the pencil's unknowns to the samples of a shape."""
+    def _sampler(self) -> tuple[Sampling, np.ndarray, sparse.csr_array]:
+        """The samples of a shape, the pencil's unknowns that they depend on, and the matrix from those."""
         places, numbering = shape_places(self.rotor), self.numbering
         own = numbering.own_points()
         own_entries = (4 * (len(places) + own.point) + own.direction, own.rows, np.ones(len(own.rows)))
@@ -123,5 +130,6 @@ class FemMethod:
         rows, columns, values = map(np.concatenate, zip(own_entries, shape_entries(groups, numbering), strict=True))
         sampling, step = Sampling(places, own.places, own.owners), self.multiplicity
         kept = rows % step == 0
-        shape = (4 * len(sampling) // step, self.space.pencil.size)
-        return sampling, sparse.csr_array((values[kept], (rows[kept] // step, columns[kept] // step)), shape)
+        used, columns = np.unique(columns[kept] // step, return_inverse=True)
+        shape = (4 * len(sampling) // step, len(used))
+        return sampling, used, sparse.csr_array((values[kept], (rows[kept] // step, columns)), shape)

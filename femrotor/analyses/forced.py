@@ -20,6 +20,7 @@ from femrotor.elements import blocks_of
 from femrotor.elements.planes import node_unknowns
 from femrotor.elements.shaft import interpolation
 from femrotor.mesh import Mesh
+from femrotor.solvers.growth import first_growing
 from femrotor.solvers.harmonic import HarmonicSolver, Points
 from femrotor.solvers.pencil import Term
 from femrotor.units import RPM
@@ -93,13 +94,11 @@ class Forced(FemMethod):
         if self.diverges():
             return [*found, "the rotor is statically unstable, so it never settles on a steady response"]
         radius = 3 * max(frequency, self.space.projection.shift)
-        for speed in np.unique(np.linspace(low, high, 9)):
-            if self.may_grow(speed, radius):
-                words = (
-                    f"the rotor seems unstable at {speed / RPM:.5g} rpm, and then never settles on a steady response"
-                )
-                return [*found, f"{words}; stability will tell"]
-        return found
+        speeds = np.unique(np.linspace(low, high, 9)).tolist()
+        if (speed := first_growing(self.space, speeds, radius)) is None:
+            return found
+        words = f"the rotor seems unstable at {speed / RPM:.5g} rpm, and then never settles on a steady response"
+        return [*found, f"{words}; stability will tell"]
 
 
 def forced_for(request: Request, frequency: float, speed: float) -> tuple[Forced, Solved[Any]]:

@@ -88,7 +88,7 @@ def solved_modes(request: Request, speed: float, count: int) -> Solved[ModeSet]:
     return solve(
         request.at(speed),
         count + passed,
-        frequency_of_mode(rotor, count + passed, request.motion),
+        frequency_of_mode(rotor, count + passed, request.motion) if request.tolerance else 0.0,
         lambda on: on.lowest(speed, count),
         lambda found, finer: modal_change(found, speed, count, finer),
     )
@@ -111,7 +111,9 @@ def modal_result(solved: Solved[ModeSet], spin: float, count: int) -> ModalResul
     listed = found.first(count)
     real = ~oscillating(found.values)
     roots = np.append(listed.values, found.values[real])
-    warnings = shortfall(len(listed.values), count, method) + root_warnings(solved.method, roots, spin, spin)
+    warnings = shortfall(len(listed.values), count, method) + root_warnings(
+        solved.method, roots, spin, spin, complete=True
+    )
     columns: dict[str, Any] = shaped_columns(solved.method, listed) | {"twist": None, "axial_displacement": None}
     if motion != "lateral":
         along = "twist" if motion == "torsional" else "axial_displacement"

@@ -1,16 +1,19 @@
 """Modes as a method finds them: their whirl, their order, and a fixed choice of scale and phase."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import linalg
 
+from femrotor.analyses.orbits import major
 from femrotor.mesh import mesh_of
 from femrotor.model import Rotor
 from femrotor.model.bodies import bodies_of
 from femrotor.model.rotor import beams_between, nearest
 from femrotor.plate import plates_of
+from femrotor.solvers.arrays import padded
 from femrotor.solvers.eigen import oscillating
 
 _INTERVALS = 400
@@ -67,14 +70,19 @@ class ModeSet:
     values: np.ndarray
     speeds: np.ndarray
     residuals: np.ndarray
-    shapes: np.ndarray  # (modes, samples, 4): x, y, and the tilts in x and y
+    source: np.ndarray | Callable[[np.ndarray], np.ndarray]  # the shapes, or what gives them from the coordinates
     coordinates: np.ndarray  # (modes, any): the method's own description, linear in the shape
     sampling: Sampling
 
+    @cached_property
+    def shapes(self) -> np.ndarray:
+        """(modes, samples, 4): x, y, and the tilts in x and y."""
+        return self.source(self.coordinates) if callable(self.source) else self.source
+
     def take(self, which: np.ndarray) -> "ModeSet":
-        arrays = (self.values, self.speeds, self.residuals, self.shapes, self.coordinates)
-        values, speeds, residuals, shapes, coordinates = (array[which] for array in arrays)
-        return ModeSet(values, speeds, residuals, shapes, coordinates, self.sampling)
+        source = self.source if callable(self.source) else self.source[which]
+        values, speeds, residuals = self.values[which], self.speeds[which], self.residuals[which]
+        return ModeSet(values, speeds, residuals, source, self.coordinates[which], self.sampling)
 
     def first(self, count: int) -> "ModeSet":
         return self.take(np.flatnonzero(oscillating(self.values))[:count])
@@ -119,20 +127,35 @@ class ModeSet:
         mixed = (swept - abs(index)) / 2 > _MIXED * swept
         return np.select([swept < _STRAIGHT, mixed, index > 0], ["planar", "mixed", "forward"], "backward"), index
 
+    @cached_property
     def scale_factors(self) -> np.ndarray:
         """Factors that make the largest orbit's major semi-axis 1, and x real at the first orbit nearly as large."""
         x, y = self.orbits
-        major = (abs(x + 1j * y) + abs(x - 1j * y)) / 2
-        largest = major.max(axis=1)
-        modes, place = np.arange(len(major)), (major >= 0.9 * largest[:, None]).argmax(axis=1)
+        sizes = major(np.stack([x, y], axis=-1))
+        largest = sizes.max(axis=1)
+        modes, place = np.arange(len(sizes)), (sizes >= 0.9 * largest[:, None]).argmax(axis=1)
         x, y = x[modes, place], y[modes, place]
         reference = np.where(abs(x) > 0.5 * abs(y), x, y)
         own = place >= len(self.sampling.places)
         return abs(reference) / reference / largest * np.where(own, _FAINT, 1)
 
 
+def joined(sets: list[ModeSet]) -> ModeSet:
+    """End to end, with short coordinates filled with zeros."""
+    values, speeds, residuals = (
+        np.concatenate([getattr(m, n) for m in sets]) for n in ("values", "speeds", "residuals")
+    )
+    width = max(modes.coordinates.shape[1] for modes in sets)
+    coordinates = np.hstack([padded(modes.coordinates.T, width) for modes in sets]).T
+    source = sets[0].source if callable(sets[0].source) else np.concatenate([modes.shapes for modes in sets])
+    return ModeSet(values, speeds, residuals, source, coordinates, sets[0].sampling)
+
+
 def in_order(modes: ModeSet) -> ModeSet:
     """By rising speed, then |s|, and backward before forward, with the shapes of equal roots made definite."""
+    sizes = abs(modes.values)
+    if (sizes[:-1] < (1 - 2 * _EQUAL) * sizes[1:]).all() and (modes.speeds[:-1] <= modes.speeds[1:]).all():
+        return modes
     modes = _separated(modes)
     speed_rank, size_rank = _ranks(modes.speeds), _ranks(abs(modes.values))
     if len(set(size_rank)) == len(size_rank):
@@ -167,7 +190,7 @@ def _separated(modes: ModeSet) -> ModeSet:
         leaning = x.conj() * place @ x.T + y.conj() * place @ y.T
         mix = linalg.eigh(turning + 0.1 * leaning, overlap)[1].T
         shapes[group], coordinates[group] = np.tensordot(mix, shapes[group], 1), mix @ coordinates[group]
-    return replace(modes, shapes=shapes, coordinates=coordinates)
+    return replace(modes, source=modes.source if callable(modes.source) else shapes, coordinates=coordinates)
 
 
 def circular(planar: np.ndarray) -> np.ndarray:

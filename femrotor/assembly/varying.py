@@ -126,7 +126,7 @@ class VaryingSum:
             if not rotating:
                 return A.reshape(len(speeds), 1, 3, -1)
             J, W = _TURN, speeds[:, None, None, None]
-            K, C, M = np.moveaxis([(A - J @ A @ J) / 2, (A + J @ A @ J) / 2], 2, 0)  # as in frames.py
+            K, C, M = np.moveaxis(np.array([A - J @ A @ J, A + J @ A @ J]) / 2, 2, 0)  # as in frames.py
             even, uneven = np.stack([K + W * C @ J - W**2 * M, C + 2 * W * M @ J, M], axis=2)
             return np.stack([even, uneven, uneven @ J], axis=1).reshape(len(speeds), 3, 3, -1)
 

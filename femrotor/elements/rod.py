@@ -12,10 +12,12 @@ from femrotor.block import Block, Unknown, along_axis
 from femrotor.elements.quadrature import gauss, integral, rules_for
 from femrotor.mesh import CLASSIC_DEGREE, Mesh
 from femrotor.model import Rotor
+from femrotor.model.rotor import check_rods
 from femrotor.model.slices import Slice
 
 
 def rod_blocks(rotor: Rotor, mesh: Mesh, motion: str) -> Iterator[Block]:
+    check_rods(rotor, motion)
     left, (for_inertia, rule) = mesh.elements, rules_for(rotor, mesh)
     h, unknowns = np.diff(mesh.places)[left], _unknowns(mesh, left, motion)
     shapes, slopes = _shapes(mesh, for_inertia.points)[0], _shapes(mesh, rule.points)[1]

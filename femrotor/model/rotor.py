@@ -215,11 +215,15 @@ def beams_between(rotor: Rotor, places: np.ndarray, plane: int = 0) -> np.ndarra
     return np.array([EI, 1 / shear, line_mass, rotary_inertia])
 
 
-def rods_between(rotor: Rotor, places: np.ndarray, motion: str) -> np.ndarray:
-    """Rows of the rigidity and the inertia per length, for torsional or axial motion."""
+def check_rods(rotor: Rotor, motion: str) -> None:
     for label, section in labelled(rotor, "sections") if motion == "torsional" else ():
         if section.shape == "general" and not section.torsion_constant:
             raise InputError(f"{label}: torsion_constant is missing; torsion needs it for a general section")
+
+
+def rods_between(rotor: Rotor, places: np.ndarray, motion: str) -> np.ndarray:
+    """Rows of the rigidity and the inertia per length, for torsional or axial motion."""
+    check_rods(rotor, motion)
     s = rotor._layout.slices(middles(places))
     return np.array(
         [s.torsional_rigidity, s.polar_inertia] if motion == "torsional" else [s.axial_rigidity, s.line_mass]

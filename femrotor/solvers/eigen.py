@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from femrotor.errors import SolverError
+from femrotor.solvers.core import Core
 from femrotor.solvers.dense import Projection
+from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT, Residuals
 from femrotor.solvers.subspace import Subspace
 
-RESIDUAL_GOAL = 1e-7  # an eigenvalue's error is about the square of this
-RESIDUAL_LIMIT = 1e-6  # a root above this is never returned
 # A root in the range can appear this far beyond it on a covering basis, so those out to here are converged roughly.
 GUARD, _GUARD_GOAL = 1.25, 1e-3
 _MOST_ROUNDS = 80
@@ -41,11 +41,15 @@ def oscillating(values: np.ndarray) -> np.ndarray:
     return abs(values.imag) > 1e-6 * abs(values)
 
 
-def distinct_roots(projection: Projection, speed: float) -> tuple[np.ndarray, np.ndarray]:
+def distinct_roots(model: Projection | Core, speed: float) -> tuple[np.ndarray, np.ndarray]:
     """The projected roots, without rigid-body ones and with one of each conjugate pair."""
-    values, coordinates = projection.roots(speed)
-    kept = (values != 0) & (projection.pencil.isotropic | (values.imag > 0) | ~oscillating(values))
+    values, coordinates = model.roots(speed)
+    kept = (values != 0) & (model.pencil.isotropic | (values.imag > 0) | ~oscillating(values))
     return values[kept], coordinates[:, kept]
+
+
+def start_basis(space: Subspace, count: int) -> None:
+    space.grow_to((count // 2 if space.pencil.isotropic else count) * 3 // 2 + 10)
 
 
 def lowest_roots(space: Subspace, speed: float, count: int, top_speed: float = 0.0) -> Roots:
@@ -53,7 +57,7 @@ def lowest_roots(space: Subspace, speed: float, count: int, top_speed: float = 0
 
     A sweep gives its `top_speed`, so that the basis is probed once and not at every step.
     """
-    space.grow_to((count // 2 if space.pencil.isotropic else count) * 3 // 2 + 10)
+    start_basis(space, count)
 
     def candidates() -> Candidates:
         while True:
@@ -92,8 +96,9 @@ def converged(space: Subspace, candidates: Callable[[], Candidates], top_speed: 
         wanted = found.reach[near] <= 1 + 1e-5
         residuals = np.zeros(0)
         if near.any():
-            inside, outside, corrections = space.residuals(values, speeds, coordinates)
-            residuals, goals = np.hypot(inside, outside), np.where(wanted, RESIDUAL_GOAL, _GUARD_GOAL)
+            checked = Residuals(space, values, speeds, coordinates)
+            corrections, outside = checked.outside()
+            residuals, goals = np.hypot(checked.inside, outside), np.where(wanted, RESIDUAL_GOAL, _GUARD_GOAL)
             if (failed := outside > goals).any() and space.extend(corrections[:, failed] / goals[failed], 0.3).size:
                 continue
         if not space.covers(found.radius, top_speed) and space.cover(headroom * found.radius, top_speed):
@@ -105,22 +110,6 @@ def converged(space: Subspace, candidates: Callable[[], Candidates], top_speed: 
         f"a root did not pass its residual check (limit {RESIDUAL_LIMIT:g}); "
         "ask for fewer modes, or look for a stiffness, damping or mass far out of scale with the rest"
     )
-
-
-def diverges(projection: Projection) -> bool:
-    """Whether the stiffness pushes the rotor away along some shape at rest, however fast that root is."""
-    if not (projection.pencil.varying or any(t.s_power == t.speed_power == 0 for t in projection.pencil.terms[1:])):
-        return False
-    values = np.linalg.eigvals(projection.coefficient(0, 0.0))
-    return bool(((values.real < -1e-12) & ~oscillating(values)).any())
-
-
-def grows_below(projection: Projection, speed: float, radius: float) -> bool:
-    """Whether a projected root seems to grow. One that has not been converged is a hint, not a result."""
-    if projection.pencil.conservative and not projection.pencil.rotating:
-        return False
-    values = projection.roots(speed, vectors=False)[0]
-    return bool(((values.real > 1e-7 * abs(values)) & (abs(values) < radius)).any())
 
 
 def _grown(space: Subspace) -> bool:

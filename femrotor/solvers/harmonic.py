@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from femrotor.errors import InputError, SolverError
-from femrotor.solvers.eigen import RESIDUAL_LIMIT
 from femrotor.solvers.reduced import Reduced
+from femrotor.solvers.residuals import RESIDUAL_LIMIT
 from femrotor.solvers.subspace import Subspace
 
 _GOAL = 1e-9  # a response's error is of the order of its residual, not of its square

@@ -23,21 +23,14 @@ MECHANISM = (
 class MixedSolver:
     """`energy` is P on vectors (q, e). It is positive definite, and gives the inner product of the reduced basis."""
 
+    round_off = 1e-14
+    holds_whole_mass = False  # whether M in P is the pencil's own
+
     def __init__(self, pencil: Pencil) -> None:
         self._pencil = pencil
         n, B, scale = pencil.size, pencil.strain, pencil.scale
-        B_rows = np.repeat(np.arange(B.shape[0]), np.diff(B.indptr))
-        B_scaled = B.data * scale[B.indices]
-        row_size = np.sqrt(np.bincount(B_rows, B_scaled**2, B.shape[0]))
-        acting = row_size > 0
-        row_size[~acting] = 1
-        compliance = 1 / (pencil.rigidity * row_size**2)
-
-        # Scaled by all the compliances in series, none exceeds B, so the pivoting never rebuilds K.
-        stiffness = 1 / (compliance[acting].sum() or compliance.sum())
-        masses = abs(pencil.mass.diagonal()[:n])
-        inertia = masses @ (scale * ~pencil.loose) ** 2 or masses @ scale**2
-        self.shift = float(np.sqrt(stiffness / inertia)) if inertia else 1.0  # about the lowest bending frequency
+        B_rows, B_scaled, row_size, compliance, stiffness = _scaled_strains(pencil)
+        self.shift = _shift(pencil, stiffness)
         # Any positive mass will do. Without its coupling, most loose unknowns stand alone and widen no band.
         nodal_mass = pencil.mass[:n, :n]
         of_row = np.repeat(np.arange(n), np.diff(nodal_mass.indptr))
@@ -83,6 +76,30 @@ class MixedSolver:
 
     def _solution(self, right: np.ndarray) -> np.ndarray:
         return np.multiply(self._solve(right)[self._place], self._solution_scale, order="C")
+
+
+def shift_of(pencil: Pencil) -> float:
+    """About the lowest bending frequency."""
+    return _shift(pencil, _scaled_strains(pencil)[-1])
+
+
+def _shift(pencil: Pencil, stiffness: float) -> float:
+    masses = abs(pencil.mass.diagonal()[: pencil.size])
+    inertia = masses @ (pencil.scale * ~pencil.loose) ** 2 or masses @ pencil.scale**2
+    return float(np.sqrt(stiffness / inertia)) if inertia else 1.0
+
+
+def _scaled_strains(pencil: Pencil) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float]:
+    """The row and the scaled value of each entry of B, each row's size and compliance, and a stiffness to scale by."""
+    B = pencil.strain
+    rows = np.repeat(np.arange(B.shape[0]), np.diff(B.indptr))
+    scaled = B.data * pencil.scale[B.indices]
+    row_size = np.sqrt(np.bincount(rows, scaled**2, B.shape[0]))
+    acting = row_size > 0
+    row_size[~acting] = 1
+    compliance = 1 / (pencil.rigidity * row_size**2)
+    # Scaled by all the compliances in series, none exceeds B, so the pivoting never rebuilds K.
+    return rows, scaled, row_size, compliance, 1 / (compliance[acting].sum() or compliance.sum())
 
 
 def _factorised(

@@ -58,6 +58,7 @@ class Pencil:
 
     def corners(self, low: float, high: float) -> np.ndarray:
         speeds = self.varying.corners if self.varying else np.zeros(0)
+        speeds = speeds[np.diff(speeds, prepend=-np.inf) > 1e-9 * speeds]  # tables may differ by round-off
         return speeds[(speeds > low * (1 + 1e-6)) & (speeds < high * (1 - 1e-6))]
 
     @cached_property
@@ -76,14 +77,28 @@ class Pencil:
         return all(term.conservative for term in self.terms) and (not self.varying or self.varying.conservative)
 
     @cached_property
+    def mass_term(self) -> int | None:
+        """The index of the real symmetric part of the mass."""
+        return next((k for k, t in enumerate(self.terms) if (t.s_power, t.unit, t.symmetry) == (2, 1, 1)), None)
+
+    @cached_property
     def mass(self) -> sparse.csr_array:
-        """The real symmetric part of the mass."""
-        found = [term.matrix for term in self.terms if (term.s_power, term.unit, term.symmetry) == (2, 1, 1)]
-        return found[0] if found else sparse.csr_array(self.terms[0].matrix.shape)
+        return self.terms[self.mass_term].matrix if self.mass_term else sparse.csr_array(self.terms[0].matrix.shape)
 
     @cached_property
     def strain_transposed(self) -> sparse.csc_array:
         return self.strain.T
+
+    @cached_property
+    def with_strains(self) -> sparse.csr_array:
+        """From q to (q, e)."""
+        n, B = self.size, self.strain
+        parts = np.append(np.ones(n), B.data), np.append(np.arange(n), B.indices), np.append(np.arange(n), n + B.indptr)
+        return sparse.csr_array(parts, (n + B.shape[0], n))
+
+    @cached_property
+    def with_strains_transposed(self) -> sparse.csr_array:
+        return self.with_strains.T.tocsr()
 
     @cached_property
     def row_sizes(self) -> list[np.ndarray]:

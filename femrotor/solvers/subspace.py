@@ -5,11 +5,15 @@ basis is slow enough to hide a root. The basis is orthonormal in the energy P of
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from scipy.linalg import lapack
 
 from femrotor.errors import InputError, SolverError
-from femrotor.solvers.dense import CREEP, Projection, real_if_possible, triangular_inverse
+from femrotor.solvers.arrays import as_real, product
+from femrotor.solvers.assembled import assembled_solver
+from femrotor.solvers.dense import CREEP, Projection, triangular_inverse
 from femrotor.solvers.mixed import MECHANISM, MixedSolver
 from femrotor.solvers.pencil import Pencil, Term
 from femrotor.solvers.rigid import unstrained_motions
@@ -17,14 +21,18 @@ from femrotor.solvers.rigid import unstrained_motions
 # Outside the basis, all other terms together must stay below this share of the energy P.
 _QUIET = 0.15
 _QUIET_STEPS = 4
+_COUPLING = 0.03
 _MOST_VECTORS, _MOST_BYTES = 3000, 4e9
-_FEW_UNKNOWNS = 24
+_FEW_UNKNOWNS, _GRAM_ROUND_OFF = 24, 1e-14
 
 
 class Subspace:
-    def __init__(self, pencil: Pencil) -> None:
+    def __init__(self, pencil: Pencil, static: bool = False) -> None:
+        """A `static` response is wanted to the last digits."""
         self.pencil = pencil
-        self._solver = MixedSolver(pencil)
+        rigid, unstrained = unstrained_motions(pencil)
+        delicate = static or rigid.size or pencil.rotating or pencil.relaxation_time
+        self._solver = (None if delicate else assembled_solver(pencil)) or MixedSolver(pencil)
         self._random = np.random.default_rng(0)
         self._block = 1 if pencil.isotropic else 2
         self._varying = pencil.varying.rows if pencil.varying else np.zeros(0, dtype=int)
@@ -33,13 +41,18 @@ class Subspace:
         )
         self._probed = [term for term in pencil.terms[1:] if not term.viscous]
         self._covered = (0.0, 0.0)
+        self._leftovers: tuple[object, np.ndarray, np.ndarray] = (None, np.zeros(0), np.zeros(0))
         self.complete = False  # whether the basis spans the response to every load that the terms can make
         self._rows = np.zeros((0, pencil.size + len(pencil.rigidity)))  # the basis, a vector a row, with room to grow
         self.projection = Projection(
-            pencil, [np.zeros((0, 0)) for _ in pencil.terms], 0, self._solver.shift, np.zeros((len(self._varying), 0))
+            pencil,
+            [np.zeros((0, 0)) for _ in pencil.terms],
+            0,
+            self._solver.shift,
+            np.zeros((len(self._varying), 0)),
+            self._solver.holds_whole_mass,
         )
 
-        rigid, unstrained = unstrained_motions(pencil)
         if rigid.size:
             self._add_rigid(rigid)
         if unstrained.size > rigid.size:
@@ -59,8 +72,7 @@ class Subspace:
 
     def combine(self, coordinates: np.ndarray) -> np.ndarray:
         """The columns (q, e) with these coordinates, which may date from when the basis was smaller."""
-        basis = self._rows[: len(coordinates)].T
-        return (basis @ _as_real(coordinates)).view(coordinates.dtype)
+        return product(self._rows[: len(coordinates)].T, coordinates)
 
     def grow_to(self, size: int) -> None:
         """Add a Krylov sequence of inertia loads from a random start, which holds the lowest modes at rest."""
@@ -70,7 +82,7 @@ class Subspace:
         while not self.complete and len(self) < size:
             width = max(self._block, size // 16)
             loads = self.pencil.mass @ newest if newest.size else self._random_loads(self._solver.shift, 0.0, width)
-            images = self._respond(loads)[0]
+            images = self._respond(loads)
             fresh, newest = not newest.size, self.extend(self._normalised(images), 0.0)
             if fresh and not newest.size:
                 return
@@ -87,7 +99,7 @@ class Subspace:
             response = flexible @ np.linalg.solve(
                 self.projection.coefficient(0, 0.0)[rigid:, rigid:], flexible.T @ loads
             )
-            corrections = self._respond(loads - sum(matrix @ response for matrix in stiffness))[0]
+            corrections = self._respond(loads - sum(matrix @ response for matrix in stiffness))
             if not self.extend(corrections, 1e-14 * size).size:
                 return response[:, 0]
         raise SolverError("the static solution did not converge; check the model's values")
@@ -97,9 +109,7 @@ class Subspace:
         newest = self._add_static(self.pencil.touched_by(terms))
         for _ in range(3):
             newest = (
-                self.extend(self._normalised(self._respond(self.pencil.mass @ newest)[0]), 0.0)
-                if newest.size
-                else newest
+                self.extend(self._normalised(self._respond(self.pencil.mass @ newest)), 0.0) if newest.size else newest
             )
 
     def covers(self, radius: float, speed: float) -> bool:
@@ -117,10 +127,10 @@ class Subspace:
         probes = self.vectors[:, :0]
         while quiet < _QUIET_STEPS and not self.complete:
             if not probes.size:
-                probes = self._dominant(self._respond(self._random_loads(radius, speed, width))[0], 0.0, width)[0]
+                probes = self._dominant(self._respond(self._random_loads(radius, speed, width)), 0.0, width)[0]
             terms = zip(self._probed, weights, strict=True)
             loads = np.hstack([weight * (term.matrix @ probes) for term, weight in terms if weight] or [0 * probes])
-            probes, gains = self._dominant(self._respond(loads)[0], 0.0, width)
+            probes, gains = self._dominant(self._respond(loads), 0.0, width)
             quiet += 1
             if gains.size and gains[0] > _QUIET:
                 self._append(probes[:, gains > _QUIET / 2])
@@ -129,50 +139,59 @@ class Subspace:
                     self._span_everything()
         return len(self) > before
 
-    def residuals(self, s: np.ndarray, speed: np.ndarray | float, y: np.ndarray) -> tuple[np.ndarray, ...]:
-        """For roots s with coordinates y: the residual inside the basis, that outside it, and the corrections.
+    def add_excited(self, coordinates: np.ndarray, radius: float, speed: float) -> bool:
+        """Add what these shapes excite outside the basis up to this radius and speed. True if there was any."""
+        shapes = self.combine(coordinates)
+        weighted = [abs(term.factor(radius, speed)) * (term.matrix @ shapes) for term in self._probed]
+        return bool(weighted and not self.complete and self.extend(self._respond(np.hstack(weighted)), _COUPLING).size)
 
-        A residual is the deflection that the unbalanced forces would cause, over that of the mode, both in energy.
+    def leftover(self, factors: np.ndarray, y: np.ndarray, loads: np.ndarray | None = None) -> np.ndarray:
+        """An upper bound on what `corrections` gives for the loads  sum(factor * term @ y) + loads @ amounts.
+
+        The rows of `factors` are for the terms, and then the amounts. It takes a solve for each term and basis vector,
+        however many columns y has. What varies with the speed moves nothing outside the basis, so it has no share.
         """
-        y, projection = real_if_possible(y), self.projection
-        shapes = _as_real(self.combine(y))
-        loads = sum(
-            (term.matrix @ shapes).view(y.dtype) * real_if_possible(term.factor(s, speed)) for term in self.pencil.terms
-        )
-        assert isinstance(loads, np.ndarray)
-        if varying := self.pencil.varying:
-            entries = np.einsum("kpe,kp->ke", varying.over(speed + 0 * s.real)[:, 0], s[:, None] ** np.arange(3))
-            loads = loads.astype(complex)
-            loads[varying.rows] += varying.forces(entries, projection.on_varying @ y)
-        corrections, inside = (part.view(loads.dtype) for part in self._respond(_as_real(loads)))
+        key = (len(self), None if loads is None else loads.tobytes())
+        terms = list(self.pencil.terms)
+        if self._solver.holds_whole_mass and self.pencil.mass_term:  # outside the basis, restraint = -shift^2 M
+            factors = factors.copy()
+            factors[self.pencil.mass_term] -= self._solver.shift**2 * factors[0]
+            terms, factors = terms[1:], factors[1:]
+        if self._leftovers[0] != key:
+            vectors = np.ascontiguousarray(self.vectors)
+            images = [term.matrix @ vectors for term in terms]
+            images += [] if loads is None else [loads.real, loads.imag]
+            self._leftovers = (key, *_root_of(self._gram([self._solver.solve(self._deflated(x)) for x in images])))
+        (_, root, sizes), amounts = self._leftovers, factors[len(terms) :]
+        weights = as_real(np.vstack([*(factors[: len(terms), None] * y), amounts, 1j * amounts]))
+        images = root @ weights
+        squares = _dots(images, images) + _GRAM_ROUND_OFF * (sizes @ abs(weights)) ** 2
+        return np.sqrt(squares.reshape(-1, 2).sum(axis=1))
 
-        energy, diagonal = np.zeros(len(s)), np.zeros(y.shape)
-        for term, matrix in zip(self.pencil.terms, projection.matrices, strict=True):
-            if term.symmetry == 1:
-                factor = abs(term.factor(s, speed))
-                energy += factor * abs(np.vecdot(y.T, (matrix @ y).T))
-                diagonal += factor * abs(matrix.diagonal())[:, None]
-        corrections /= np.sqrt(energy)
-        outside = self._norms(_as_real(corrections)).reshape(len(s), -1)
-        return np.sqrt((abs(inside) ** 2 / diagonal).sum(axis=0) / energy), np.linalg.norm(outside, axis=1), corrections
+    def is_many(self, columns: int) -> bool:
+        """Whether `leftover` is cheaper than `corrections` for this many, and fits in memory."""
+        vectors = len(self) * len(self.pencil.terms)
+        return 0 < vectors < 2 * columns and vectors * self._rows.shape[1] * 8 < _MOST_BYTES / 4
 
     def corrections(self, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """What the response to each column of complex loads has outside the basis, and its size in energy."""
-        outside = self._respond(_as_real(loads))[0]
-        return outside.view(complex), np.linalg.norm(self._norms(outside).reshape(-1, 2), axis=1)
+        """What the response to each column of loads has outside the basis, and its size in energy."""
+        outside = self._respond(as_real(loads))
+        return outside.view(loads.dtype), np.linalg.norm(self._norms(outside).reshape(loads.shape[1], -1), axis=1)
 
     def extend(self, directions: np.ndarray, floor: float) -> np.ndarray:
         """Add the main directions, larger than the floor, among columns that lie outside the basis. Returns them."""
-        return self._append(self._dominant(_as_real(directions), floor, _MOST_VECTORS)[0])
+        return self._append(self._dominant(as_real(directions), floor, _MOST_VECTORS)[0])
 
-    def _respond(self, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The response to the loads outside the basis, and its coordinates inside.
+    def _respond(self, loads: np.ndarray) -> np.ndarray:
+        """The response to the loads outside the basis.
 
         The inside part is taken from the loads, not from the response. Subtracting nearly equal responses would
         leave strains that do not match their displacements.
         """
-        inside = self.vectors.T @ loads
-        return self._outside(self._solver.solve(loads - self._solver.energy @ (self.vectors @ inside))), inside
+        return self._outside(self._solver.solve(self._deflated(loads)))
+
+    def _deflated(self, loads: np.ndarray) -> np.ndarray:
+        return loads - self._solver.energy @ (self.vectors @ (self.vectors.T @ loads))
 
     def _outside(self, columns: np.ndarray) -> np.ndarray:
         """The columns less their part inside the basis; zero where little but round-off is left."""
@@ -180,6 +199,15 @@ class Subspace:
         inside = self.vectors.T @ forces
         left = _dots(inside, inside) < (1 - 1e-8) * _dots(columns, forces)
         return (columns - self.vectors @ inside) * left
+
+    def _gram(self, groups: list[np.ndarray]) -> np.ndarray:
+        blocks: list[list[Any]] = [[None] * len(groups) for _ in groups]
+        for j, group in enumerate(groups):
+            forces = self._solver.energy @ group
+            for i in range(j + 1):
+                blocks[i][j] = groups[i].T @ forces
+                blocks[j][i] = blocks[i][j].T
+        return np.block(blocks)
 
     def _norms(self, columns: np.ndarray) -> np.ndarray:
         return np.sqrt(abs(_dots(columns, self._solver.energy @ columns)))
@@ -246,14 +274,16 @@ class Subspace:
         before, loads = len(self), np.zeros((self._rows.shape[1], len(unknowns)))
         loads[unknowns, np.arange(len(unknowns))] = 1
         norms = self._norms(self._solver.solve(loads))
-        while self.extend(self._respond(loads / norms)[0], 1e-13).size:
+        while self.extend(self._respond(loads / norms), 10 * self._solver.round_off).size:
             pass
         return self.vectors[:, before:]
 
 
-def _as_real(array: np.ndarray) -> np.ndarray:
-    """The columns, with complex ones as their real and imaginary parts side by side."""
-    return np.ascontiguousarray(array).view(float)
+def _root_of(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """R of few rows with R' R = the matrix but for round-off, and the square roots of its diagonal."""
+    sizes = np.sqrt(abs(gram.diagonal())) + 1e-150
+    factor, pivots, rank, _ = lapack.dpstrf(gram / sizes / sizes[:, None], tol=_GRAM_ROUND_OFF / 2)
+    return np.triu(factor[:rank])[:, np.argsort(pivots)] * sizes, sizes
 
 
 def _dots(left: np.ndarray, right: np.ndarray) -> np.ndarray:

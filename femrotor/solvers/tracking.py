@@ -9,6 +9,7 @@ import numpy as np
 from femrotor.solvers.eigen import oscillating
 
 LOST = -1
+SPARE = 2  # modes solved beyond the highest branch, as rivals for it
 _MOST_HALVINGS = 12
 _NARROW_VEERING = 0.003  # roots that come closer than this share of their size may pass through each other
 
@@ -32,8 +33,8 @@ class Tracker(Generic[S]):
     def step(self, start: float, roots: S, branches: np.ndarray, end: float, depth: int = 0) -> tuple[S, np.ndarray]:
         """The roots at speed `end`, and the index among them of each branch, given those at speed `start`."""
         rank = int(oscillating(roots.values[: branches.max() + 1]).sum())
-        following = self.solve(end, rank + 2 + depth // 2)
-        matched, sure, likeness = self._match(roots, branches, following)
+        following = self.solve(end, rank + SPARE + depth // 2)
+        matched, sure, likeness = self.match(roots, branches, following)
         if sure.all():
             return following, matched
         if depth < _MOST_HALVINGS:
@@ -43,7 +44,8 @@ class Tracker(Generic[S]):
             self.doubtful_speeds.append(end)
         return following, np.where(likeness > 0.2, matched, LOST)
 
-    def _match(self, roots: S, branches: np.ndarray, following: S) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def match(self, roots: S, branches: np.ndarray, following: S) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each branch: its index in the following roots, whether that is sure, and the likeness."""
         from scipy.optimize import linear_sum_assignment
 
         matched, sure, likeness = np.full(len(branches), LOST), branches == LOST, np.zeros(len(branches))

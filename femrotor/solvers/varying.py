@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-_MOST_KEPT = 256
+from femrotor.solvers.arrays import product
+
+_MOST_KEPT = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,21 +27,46 @@ class Varying:
     conservative: bool
     periodic: bool
     _kept: dict[float, np.ndarray] = field(default_factory=dict)
+    _largest: dict[tuple[float, float], np.ndarray] = field(default_factory=dict)
 
     def at(self, speed: float) -> np.ndarray:
         if speed not in self._kept:
-            if len(self._kept) > _MOST_KEPT:
-                self._kept.clear()
-            self._kept[speed] = self.over(np.array([speed], dtype=float))[0]
+            self.prepare(np.array([speed], dtype=float))
         return self._kept[speed]
+
+    def prepare(self, speeds: np.ndarray) -> None:
+        """Make `at` quick for these speeds, since many cost little more than one."""
+        if len(self._kept) > _MOST_KEPT:
+            self._kept.clear()
+        if new := [speed for speed in speeds.tolist() if speed not in self._kept]:
+            self._kept.update(zip(new, self.over(np.array(new)), strict=True))
+
+    def each(self, speeds: np.ndarray) -> np.ndarray:
+        """(3, points, entries) K, C and M without the periodic part, at speeds that may repeat."""
+        distinct, back = np.unique(speeds, return_inverse=True)
+        self.prepare(distinct)
+        return np.array([self._kept[speed][0] for speed in distinct.tolist()]).swapaxes(0, 1)[:, back]
+
+    def envelope(self, weights: np.ndarray, low: float, high: float) -> np.ndarray:
+        """A stiffness on each row that bounds K, C and M with these weights, between two speeds."""
+        if (low, high) not in self._largest:
+            inner = self.corners[(self.corners > low) & (self.corners < high)]
+            speeds = np.concatenate([np.linspace(low, high, 9), high / 2.0 ** np.arange(8), inner])
+            self._largest[low, high] = abs(self.over(np.unique(np.maximum(speeds, low)))[:, 0]).max(axis=0)
+        sizes = weights @ self._largest[low, high]
+        return (np.bincount(self.left, sizes, len(self.rows)) + np.bincount(self.right, sizes, len(self.rows))) / 2
 
     def projected(self, entries: np.ndarray, basis: np.ndarray) -> np.ndarray:
         """(..., size, size) from (..., entries), on a basis of which the `rows` are given."""
         return (basis[self.left].T * entries[..., None, :]) @ basis[self.right]
 
+    def patterns(self, basis: np.ndarray) -> np.ndarray:
+        """(entries, size, size) each entry alone, projected. For many points, one product with this is quickest."""
+        return basis[self.left, :, None] * basis[self.right, None, :]
+
     def forces(self, entries: np.ndarray, motions: np.ndarray) -> np.ndarray:
         """(rows, points) from (points, entries) and the motions at the rows, as (rows, points)."""
-        return self._gather @ (entries.T * motions[self.right])
+        return product(self._gather, entries.T * motions[self.right])
 
     @cached_property
     def _gather(self) -> np.ndarray:

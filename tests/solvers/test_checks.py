@@ -6,7 +6,8 @@ from rotors import shaft, supports
 from tuned_absorber import TunedAbsorber
 
 import femrotor as fr
-from femrotor.solvers import crossings, dense, subspace
+from femrotor.solvers import dense, subspace
+from femrotor.solvers.zeros import SortedFunctions
 
 
 def test_a_root_that_is_off_is_an_error_not_a_result(monkeypatch):
@@ -34,11 +35,17 @@ def test_a_basis_past_its_limit_is_an_error(monkeypatch):
         fr.modal(shaft(), elements=30)
 
 
+def zeros_of(functions, low, high):
+    scan = SortedFunctions()
+    scan.at = functions
+    return scan.zeros(low, high)
+
+
 def test_a_rising_and_a_falling_zero_side_by_side_are_both_found():
-    zeros = crossings._zeros(lambda x: np.sort([x - 0.50001, 0.50002 - x]), 0.01, 1)
+    zeros = zeros_of(lambda x: np.sort([x - 0.50001, 0.50002 - x]), 0.01, 1)
     assert sorted(zeros) == pytest.approx([0.50001, 0.50002], rel=1e-9)
 
 
 def test_two_zeros_within_one_step_of_the_scan_are_both_found():
-    zeros = crossings._zeros(lambda x: np.array([(x - 0.5123) ** 2 - 1e-8, x - 0.3]), 0.01, 1)
+    zeros = zeros_of(lambda x: np.array([(x - 0.5123) ** 2 - 1e-8, x - 0.3]), 0.01, 1)
     assert sorted(zeros) == pytest.approx([0.3, 0.5122, 0.5124], rel=1e-9)

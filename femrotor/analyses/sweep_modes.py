@@ -1,0 +1,69 @@
+"""A method's modes as a sweep needs them: quickly while branches are followed, and exactly once they are known."""
+
+import numpy as np
+
+from femrotor.analyses.fem_method import FemMethod
+from femrotor.analyses.meshing import Method
+from femrotor.analyses.modeset import ModeSet, in_order, joined
+from femrotor.solvers.eigen import Roots
+from femrotor.solvers.polish import leeways
+from femrotor.solvers.rough import RoughRoots
+from femrotor.solvers.tracking import SPARE
+
+Selection = tuple[ModeSet, np.ndarray]  # the lowest modes at one speed, and the indices of those wanted
+
+
+class SweepModes:
+    """For a method whose every solve is exact."""
+
+    def __init__(self, method: Method) -> None:
+        self.method = method
+
+    def prepare(self, speeds: np.ndarray) -> None:
+        """For speeds that are about to be asked for."""
+
+    def rough(self, speed: float, count: int) -> ModeSet:
+        return self.method.lowest(speed, count)
+
+    def widen(self, radius: float) -> bool:
+        """Make sure that no rough root is missing out to this radius. True if that has changed them."""
+        return False
+
+    def roughness(self, values: np.ndarray) -> np.ndarray:
+        """How far each rough root may be off."""
+        return 0 * values.real
+
+    def polished(self, selections: list[Selection]) -> ModeSet:
+        """Those wanted, end to end. An infinite residual marks one that must be solved afresh."""
+        return joined([modes.take(which) for modes, which in selections])
+
+
+class FemSweepModes(SweepModes):
+    method: FemMethod
+
+    def __init__(self, method: FemMethod, low: float, high: float) -> None:
+        method.check_modes(high)
+        self.method, self._roots = method, RoughRoots(method.space, low, high)
+
+    def prepare(self, speeds: np.ndarray) -> None:
+        if self.method.space.pencil.varying:
+            self.method.space.pencil.varying.prepare(speeds)
+
+    def rough(self, speed: float, count: int) -> ModeSet:
+        return in_order(self.method.modes_of(self._roots.lowest(speed, count, SPARE)))
+
+    def widen(self, radius: float) -> bool:
+        return self._roots.widen(radius)
+
+    def roughness(self, values: np.ndarray) -> np.ndarray:
+        return self._roots.roughness(values)
+
+    def polished(self, selections: list[Selection]) -> ModeSet:
+        rough, isotropic = super().polished(selections), self.method.space.pencil.isotropic
+        leeway = np.concatenate([leeways(m.values, m.coordinates.T, isotropic)[which] for m, which in selections])
+        roots = Roots(rough.values, rough.speeds, rough.coordinates.T, rough.residuals)
+        return self.method.modes_of(self._roots.polished(roots, leeway))
+
+
+def sweep_modes(method: Method, low: float, high: float) -> SweepModes:
+    return FemSweepModes(method, low, high) if isinstance(method, FemMethod) else SweepModes(method)

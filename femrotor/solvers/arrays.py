@@ -1,0 +1,26 @@
+"""Real matrices on complex columns, at the cost of real arithmetic."""
+
+from typing import Any
+
+import numpy as np
+
+
+def as_real(array: np.ndarray) -> np.ndarray:
+    """The columns, with complex ones as their real and imaginary parts side by side."""
+    return np.ascontiguousarray(array).view(float)
+
+
+def product(matrix: Any, columns: np.ndarray) -> np.ndarray:
+    """Of a dense or a sparse matrix."""
+    return (matrix @ as_real(columns)).view(columns.dtype) if matrix.dtype == float else matrix @ columns
+
+
+def real_if_possible(array: np.ndarray) -> np.ndarray:
+    return array if array.imag.any() else array.real
+
+
+def padded(columns: np.ndarray, size: int) -> np.ndarray:
+    """Coordinates from when the basis was smaller, on the basis as it is."""
+    whole = np.zeros((size, columns.shape[1]), dtype=complex)
+    whole[: len(columns)] = columns
+    return whole

@@ -1,0 +1,54 @@
+"""Solves with  P = K + shift^2 M  assembled and by Cholesky's method, on a mesh coarse enough for that to be safe.
+
+It is several times quicker than the mixed form. The vectors still carry their strains, so no root loses digits to it.
+"""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from femrotor.solvers.mixed import shift_of
+from femrotor.solvers.pencil import Pencil
+
+_FEWEST, _MOST, _WIDEST_BAND, _WORST_CONDITION = 30, 2000, 48, 3e5
+
+
+class AssembledSolver:
+    """As MixedSolver. Make one with `assembled_solver`."""
+
+    round_off = 1e-10
+    holds_whole_mass = True
+
+    def __init__(self, pencil: Pencil) -> None:
+        self._pencil, self.shift = pencil, shift_of(pencil)
+        self.energy = pencil.terms[0].matrix + self.shift**2 * pencil.mass
+        self.is_safe = False
+        P = pencil.with_strains_transposed @ self.energy @ pencil.with_strains
+        rows = np.repeat(np.arange(pencil.size), np.diff(P.indptr))
+        below = rows - P.indices
+        if below.max() > _WIDEST_BAND:
+            return
+        packed = np.zeros((below.max() + 1, pencil.size), order="F")
+        packed[below[below >= 0], P.indices[below >= 0]] = P.data[below >= 0]
+        self._factor, failed = lapack.dpbtrf(packed, lower=True)
+        if not failed:  # inverse iteration finds the shape whose energy is most a difference of large numbers
+            shapes = np.random.default_rng(0).uniform(-1, 1, (pencil.size, 2)) / np.sqrt(packed[0, :, None])
+            for _ in range(2):
+                shapes = self._solve(loads := packed[0, :, None] * shapes)
+            self.is_safe = bool((packed[0] @ shapes**2 < _WORST_CONDITION * (loads * shapes).sum(axis=0)).all())
+
+    def solve(self, loads: np.ndarray) -> np.ndarray:
+        return self._pencil.with_strains @ self._solve(self._pencil.with_strains_transposed @ loads)
+
+    def compatible(self, columns: np.ndarray) -> np.ndarray:
+        return self._pencil.with_strains @ columns[: self._pencil.size]
+
+    def _solve(self, forces: np.ndarray) -> np.ndarray:
+        return lapack.dpbtrs(self._factor, forces, lower=True)[0]
+
+
+def assembled_solver(pencil: Pencil) -> AssembledSolver | None:
+    """None if it would not be safe, or would gain nothing."""
+    if not _FEWEST <= pencil.size <= _MOST:
+        return None
+    solver = AssembledSolver(pencil)
+    return solver if solver.is_safe else None

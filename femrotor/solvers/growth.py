@@ -1,0 +1,65 @@
+"""Whether a rotor is unstable in a way that the roots at hand do not show."""
+
+import numpy as np
+
+from femrotor.solvers.core import has_core, known_core
+from femrotor.solvers.dense import Projection
+from femrotor.solvers.eigen import oscillating
+from femrotor.solvers.subspace import Subspace
+
+_CLEARLY_DAMPED = 1e-3  # a damping ratio that a rough root cannot have by mistake
+
+
+def diverges(projection: Projection) -> bool:
+    """Whether the stiffness pushes the rotor away along some shape at rest, however fast that root is."""
+    if not (projection.pencil.varying or any(t.s_power == t.speed_power == 0 for t in projection.pencil.terms[1:])):
+        return False
+    K = projection.coefficient(0, 0.0)
+    if _is_semidefinite(K):
+        return False
+    values = np.linalg.eigvals(K)
+    return bool(((values.real < -1e-12) & ~oscillating(values)).any())
+
+
+def first_growing(space: Subspace, speeds: list[float], radius: float, known: float = 0.0) -> float | None:
+    """The first of these rising speeds at which a projected root seems to grow: a hint, not a result.
+
+    The roots watched are those up to the radius. None grows up to `known`.
+    """
+    whole = space.projection
+    if whole.pencil.conservative and not whole.pencil.rotating:
+        return None
+    near, core = known or min(2 * speeds[-1], radius), None
+    for speed in speeds:
+        if has_core(space) and _is_damped_beyond(whole, speed, near):
+            if near <= known:
+                continue
+            core = core or known_core(space, 1.5 * near, speeds[0], speeds[-1])
+            values = core.roots(speed, vectors=False)[0]
+            if not ((values.real > -_CLEARLY_DAMPED * abs(values)) & (abs(values) < 1.25 * near)).any():
+                continue
+        values = whole.roots(speed, vectors=False)[0]
+        if ((values.real > 1e-7 * abs(values)) & (abs(values) < radius)).any():
+            return speed
+    return None
+
+
+def _is_damped_beyond(projection: Projection, speed: float, radius: float) -> bool:
+    """A sufficient test that no root beyond the radius grows.
+
+    A root's shape gives  m s^2 + (c + i g) s + k + i h = 0.  With m, k >= 0, growth needs  c |s| < |h|.
+    """
+    K, C, M = (projection.coefficient(power, speed) for power in range(3))
+    if abs(M - M.conj().T).max(initial=0) > 1e-13 * abs(M).max(initial=0):
+        return False
+    signs = (1j, -1j) if projection.pencil.isotropic else (1j,)
+    return all(map(_is_semidefinite, (K, radius**2 * M, *(radius * C + sign * K for sign in signs))))
+
+
+def _is_semidefinite(matrix: np.ndarray) -> bool:
+    """Of the Hermitian part, but for round-off beside the energy, in which the basis is orthonormal."""
+    try:
+        np.linalg.cholesky(matrix + matrix.conj().T + 1e-12 * np.eye(len(matrix)))
+    except np.linalg.LinAlgError:
+        return False
+    return True

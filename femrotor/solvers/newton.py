@@ -1,0 +1,114 @@
+"""Newton's steps on many roots at once, each at its own speed, on a basis whose first vectors are the core.
+
+Within the core, a step solves the bordered matrix [[Q(s), s Q'(s) y], [y*, 0]] of the rough root. Outside it, the
+diagonal of Q is near enough.
+"""
+
+from copy import copy
+from typing import NamedTuple
+
+import numpy as np
+
+from femrotor.solvers.arrays import product
+from femrotor.solvers.dense import Projection
+
+_MOST_STEPS = 30
+
+
+class Factors(NamedTuple):
+    identity: np.ndarray  # (roots,)
+    matrices: np.ndarray  # (matrices, roots)
+    entries: np.ndarray  # (roots, entries) of what varies with the speed
+
+
+class PencilAtSpeeds:
+    def __init__(self, projection: Projection, speeds: np.ndarray) -> None:
+        self._varying, self._on_varying = projection.pencil.varying, projection.on_varying
+        polynomial, self._shift = dict(projection.polynomial), 0.0
+        stiffnesses = sum(term.s_power == term.speed_power == 0 for term in projection.pencil.terms)
+        masses = sum(term.s_power == 2 for term in projection.pencil.terms)
+        if projection.holds_whole_mass and stiffnesses == masses == bool(projection.pencil.mass_term):
+            del polynomial[0, 0]  # it is the identity less shift^2 M, which saves a product in every step
+            self._shift = projection.shift
+        self._s_powers, speed_powers = np.array(list(polynomial)).T
+        self._weights, self._matrices = speeds ** speed_powers[:, None], np.array(list(polynomial.values()))
+        self._entries = self._varying.each(speeds) if self._varying else np.zeros((3, len(speeds), 0))
+
+    def take(self, which: np.ndarray) -> "PencilAtSpeeds":
+        some = copy(self)
+        some._weights, some._entries = self._weights[:, which], self._entries[:, which]
+        return some
+
+    def factors(self, s: np.ndarray, derivative: bool = False) -> Factors:
+        """Of Q(s), or of s Q'(s)."""
+        one, square, (K, C, M) = np.full(len(s), 1.0 - derivative), (1 + derivative) * s * s, self._entries
+        entries = C * s[:, None] if derivative else C * s[:, None] + K
+        if self._varying and self._varying.has_mass:
+            entries += M * square[:, None]
+        powers = np.array([one, s, square - self._shift**2 * one])
+        return Factors(one * bool(self._shift), powers[self._s_powers] * self._weights, entries)
+
+    def forces(self, factors: Factors, y: np.ndarray, rows: slice) -> np.ndarray:
+        """These rows of Q y. The coordinates may stop short of the basis."""
+        matrices = self._matrices[:, rows, : len(y)]
+        images = product(matrices.reshape(-1, len(y)), y).reshape(len(matrices), -1, y.shape[1])
+        images *= factors.matrices[:, None]
+        total = images[0]
+        for image in images[1:]:
+            total += image
+        if factors.identity.any():
+            total[: len(y[rows])] += y[rows]
+        if self._varying:
+            forces = self._varying.forces(factors.entries, product(self._on_varying[:, : len(y)], y))
+            total += product(self._on_varying[:, rows].T, forces)
+        return total
+
+    def diagonal(self, factors: Factors, rows: slice) -> np.ndarray:
+        return factors.identity + self._matrices.diagonal(axis1=1, axis2=2).T[rows] @ factors.matrices
+
+    def bordered_inverses(self, s: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """(roots, size + 1, size) from the forces on the core to the changes in y and in log s."""
+        size, factors = len(y), self.factors(s)
+        patterns = [np.eye(size)[None], self._matrices[:, :size, :size]]
+        if self._varying:
+            patterns.append(self._varying.patterns(self._on_varying[:, :size]))
+        bordered = np.zeros((sum(map(len, patterns)), size + 1, size + 1), dtype=self._matrices.dtype)
+        bordered[:, :size, :size] = np.concatenate(patterns)
+        weights = np.vstack([factors.identity, factors.matrices, factors.entries.T])
+        bordered = product(bordered.reshape(len(weights), -1).T, weights).reshape(size + 1, size + 1, -1)
+        bordered[:size, size] = self.forces(self.factors(s, derivative=True), y, slice(size))
+        bordered[size, :size] = y.conj()
+        return np.linalg.inv(bordered.transpose(2, 0, 1))[..., :size]
+
+
+def iterate(
+    pencil: PencilAtSpeeds, inverses: np.ndarray, s: np.ndarray, y: np.ndarray, tolerance: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The roots, their coordinates, and whether each has settled, so that its last step was within the tolerance."""
+    core, outer = slice(inverses.shape[2]), slice(inverses.shape[2], None)
+    found, settled, active = (s.copy(), y.copy()), np.zeros(len(s), dtype=bool), np.arange(len(s))
+    for step in range(1, _MOST_STEPS + 1):
+        factors = pencil.factors(s)
+        if step == 1:
+            yielding = 1 / pencil.diagonal(factors, outer)
+        away = pencil.forces(factors, y[core] if step == 1 and abs(y[outer]).max(initial=0) < 1e-12 else y, outer)
+        away *= yielding
+        y[outer] -= away
+        within = (inverses @ pencil.forces(factors, y, core).T[..., None])[..., 0].T
+        y[core] -= within[:-1]
+        s = s * (1 - within[-1])
+        squares = _squares(away) + _squares(np.ascontiguousarray(within))
+        done = (squares <= tolerance**2) & (abs(within[-1]) <= tolerance**1.5)
+        if done.all() or done.sum() > max(len(done) / 3, 24) or step == _MOST_STEPS:
+            found[0][active], found[1][:, active], settled[active] = s, y, done
+            if done.all():
+                break
+            left = np.flatnonzero(~done)
+            active, s, y, yielding = active[left], s[left], y.take(left, axis=1), yielding.take(left, axis=1)
+            pencil, inverses = pencil.take(left), inverses[left]
+    return *found, settled
+
+
+def _squares(columns: np.ndarray) -> np.ndarray:
+    squares = np.einsum("ij,ij->j", columns.view(float), columns.view(float))
+    return squares[::2] + squares[1::2]

@@ -1,0 +1,138 @@
+"""From rough roots on a core to those of the full problem. The basis grows with no further eigenproblem."""
+
+import numpy as np
+
+from femrotor.solvers.arrays import padded, product
+from femrotor.solvers.core import Core
+from femrotor.solvers.dense import Projection
+from femrotor.solvers.newton import PencilAtSpeeds, iterate
+from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT, Residuals
+from femrotor.solvers.subspace import Subspace
+
+_MOST_ROUNDS, _AT_A_TIME, _FIRST_SPEEDS = 30, 64, 3
+_LOOSELY, _IN_BULK, _CLOSELY = 3e-3, 2e-6, 1e-7  # the last step in a shape; what is left is some tens of times less
+_NEARLY = 3e-4  # a residual that one more round takes to the goal
+ROUGHNESS = 0.05  # of |s|; no rough root may be further off
+
+
+def leeways(values: np.ndarray, y: np.ndarray, isotropic: bool) -> np.ndarray:
+    """How far each of the roots at one speed may move, so that no two of like shape can end on the same one.
+
+    A real pencil's conjugates count too. A multiple root gets none, since it has no bordered inverse.
+    """
+    products, sizes = abs(y.conj().T @ y), abs(values)
+    distances = abs(values[:, None] - values)
+    distances.flat[:: len(values) + 1] = np.inf
+    alike = products**2 > 0.5 * np.outer(products.diagonal(), products.diagonal())
+    gaps = distances.min(axis=1, initial=np.inf, where=alike)
+    if not isotropic:
+        gaps = np.where(values.imag != 0, np.minimum(gaps, 2 * abs(values.imag)), gaps)
+    return np.minimum(0.3 * gaps, ROUGHNESS * sizes) * (distances.min(axis=1, initial=np.inf) > 1e-8 * sizes)
+
+
+class Polisher:
+    """Holds roots s with their speeds and coordinates y. A root that is given up has an infinite residual."""
+
+    def __init__(
+        self, space: Subspace, core: Core, s: np.ndarray, speeds: np.ndarray, y: np.ndarray, leeway: np.ndarray
+    ) -> None:
+        self._space, self._core, self._rough, self._leeway = space, core, s, leeway
+        self.s, self.speeds, self.y = s.astype(complex), speeds.copy(), padded(y, len(space))
+        self.residuals = np.full(len(s), np.inf)
+        self._solved_on = np.full(len(s), 0 if core.is_rough else len(y))  # the size of the basis
+        self._explored = False
+        self._lost = np.zeros(len(s), dtype=bool)
+        self._inverses = np.zeros((len(s), core.size + 1, core.size), dtype=complex)
+        self._rough_shapes = np.zeros((core.size, len(s)), dtype=complex)
+        self._inverted = np.zeros(len(s), dtype=bool)
+        self._turned: tuple[np.ndarray, Projection] | None = None
+
+    def finish(self) -> None:
+        """Polish all, and grow the basis until they pass. Of many speeds, a few spread ones show what it lacks."""
+        distinct, everything = np.unique(self.speeds), np.arange(len(self.s))
+        if len(distinct) > 3 * _FIRST_SPEEDS:
+            chosen = distinct[np.linspace(0, len(distinct) - 1, _FIRST_SPEEDS).round().astype(int)]
+            self._explore(np.flatnonzero(np.isin(self.speeds, chosen)))
+            self._converge(everything, RESIDUAL_LIMIT / 2, _IN_BULK)
+        else:
+            self._explore(everything)
+            self._converge(everything, RESIDUAL_GOAL, _CLOSELY)
+        self.y = padded(self.y, len(self._space))
+        self.s.real[abs(self.s.real) < 1e-13 * abs(self.s)] = 0
+
+    def move(self, speeds: np.ndarray, s: np.ndarray) -> None:
+        """To nearby speeds, where the roots are about these."""
+        self._rough = self._rough + (s - self.s)
+        self.speeds, self.s, self._solved_on = speeds, s, 0 * self._solved_on
+
+    def _explore(self, which: np.ndarray) -> None:
+        """Grow the basis by what these roots lack, until the next round should pass. They need not settle closely."""
+        for _ in range(0 if self._explored or not self._core.is_rough else 3):
+            self.settle(which, _LOOSELY)
+            if not len(which := which[~self._lost[which]][: 2 * _AT_A_TIME]):
+                break
+            corrections, outside = Residuals(self._space, self.s[which], self.speeds[which], self.y[:, which]).outside()
+            self._space.extend(corrections / RESIDUAL_GOAL, 0.3)
+            if outside.max() < _NEARLY:
+                break
+        self._explored = True
+
+    def _converge(self, which: np.ndarray, goal: float, tolerance: float) -> None:
+        space = self._space
+        for _ in range(_MOST_ROUNDS):
+            self.settle(which, tolerance)
+            self.residuals[self._lost] = np.inf
+            if not len(which := which[~self._lost[which]]):
+                break
+            found = Residuals(space, self.s[which], self.speeds[which], self.y[:, which])
+            outside = found.bound() if space.is_many(len(which)) else np.full(len(which), np.inf)
+            suspects, size = np.argsort(-outside)[: (outside > goal).sum()], len(space)
+            while len(suspects) and len(space) == size:
+                some, suspects = np.split(suspects, [_AT_A_TIME])
+                corrections, outside[some] = found.outside(some)
+                if (failed := outside[some] > goal).any():
+                    space.extend(corrections[:, failed] / RESIDUAL_GOAL, 0.3)
+            self.residuals[which] = np.hypot(found.inside, outside)
+            if not len(which := which[(outside > goal) & (len(space) > size)]):
+                break
+        self.residuals[~(self.residuals <= RESIDUAL_LIMIT)] = np.inf
+
+    def settle(self, which: np.ndarray | None = None, tolerance: float = _CLOSELY) -> None:
+        """Make these the roots of the basis as it is."""
+        size, which = len(self._space), np.arange(len(self.s)) if which is None else which
+        self.y = self.y if len(self.y) == size else padded(self.y, size)
+        which = which[(self._solved_on[which] < size) & ~self._lost[which]]
+        self._lost[which] = self._leeway[which] == 0
+        if not len(which := which[~self._lost[which]]):
+            return
+        turn, projection = self._turn()
+        s, y = self.s[which], product(turn.T, self.y[:, which])
+        y /= np.linalg.norm(y, axis=0)
+        pencil = PencilAtSpeeds(projection, self.speeds[which])
+        try:
+            if (new := ~self._inverted[which]).any():
+                self._rough_shapes[:, which[new]] = shapes = y[: self._core.size, new]
+                self._inverses[which[new]] = pencil.take(new).bordered_inverses(s[new], shapes)
+                self._inverted[which] = True
+        except np.linalg.LinAlgError:
+            self._lost[which] = True
+            return
+        with np.errstate(all="ignore"):
+            s, y, settled = iterate(pencil, self._inverses[which], s, y, tolerance)
+            before, after = self._rough_shapes[:, which], y[: self._core.size]
+            alike = abs(np.vecdot(before.T, after.T)) ** 2 > 0.9 * np.vecdot(after.T, after.T).real
+        good = settled & alike & (abs(s - self._rough[which]) <= self._leeway[which])
+        if projection.pencil.conservative:
+            s = np.where(self._rough[which].real == 0, 1j * s.imag, s)
+        self.s[which[good]], self.y[:, which[good]], self._lost[which] = s[good], product(turn, y[:, good]), ~good
+        self._solved_on[which] = 1 if tolerance == _LOOSELY else size
+
+    def _turn(self) -> tuple[np.ndarray, Projection]:
+        """The basis turned so that the core comes first."""
+        if self._turned is None or len(self._turned[0]) != len(self._space):
+            turn, projection = np.eye(len(self._space)), self._space.projection
+            if (own := self._core.turn) is not None:
+                turn[: len(own), : len(own)] = own
+                projection = projection.on(turn)
+            self._turned = turn, projection
+        return self._turned

@@ -1,0 +1,94 @@
+"""The lowest roots at many speeds: first roughly, on a small model, and then exactly for those that are wanted."""
+
+import numpy as np
+
+from femrotor.solvers.core import covering_core, has_core, whole_core
+from femrotor.solvers.eigen import Roots, distinct_roots, lowest_roots, oscillating, start_basis
+from femrotor.solvers.polish import ROUGHNESS, Polisher, leeways
+from femrotor.solvers.subspace import Subspace
+
+_GAIN, _HEADROOM = 0.35, 1.05
+
+
+class RoughRoots:
+    """For speeds from `low` to `high`. No root is missing out to `radius`."""
+
+    def __init__(self, space: Subspace, low: float, high: float) -> None:
+        self._space, self._low, self._high = space, low, high
+        self.radius, self._core = 0.0, whole_core(space)
+
+    @property
+    def is_rough(self) -> bool:
+        return self._core.is_rough
+
+    def lowest(self, speed: float, count: int, spare: int) -> Roots:
+        """As `lowest_roots`, without the residuals. Among the last `spare` modes, some may be missing."""
+        sure = max(count - spare, 1)
+        if not self.radius:
+            start_basis(self._space, count)
+            self.widen(self._first_guess(sure))
+        for _ in range(4):
+            values, coordinates = self._roots(speed)
+            modes = abs(values[oscillating(values)])
+            if len(modes) >= count and modes[sure - 1] <= self.radius:
+                kept = abs(values) <= modes[count - 1] * (1 + 1e-5)
+                speeds = np.full(kept.sum(), speed)
+                return Roots(values[kept], speeds, self._core.lifted(coordinates[:, kept]), speeds + np.nan)
+            if not self.is_rough:
+                break
+            self.widen(modes[sure - 1] if len(modes) >= sure and modes[sure - 1] > self.radius else 1.3 * self.radius)
+        roots = lowest_roots(self._space, speed, count, self._high)
+        self.widen(abs(roots.values).max(initial=0))
+        return roots
+
+    def roughness(self, values: np.ndarray) -> np.ndarray:
+        """How far each root may be off."""
+        sizes = abs(values)
+        return ROUGHNESS * sizes * np.clip(sizes / self.radius, 0.15, 1) ** 2 if self.is_rough else 1e-5 * sizes
+
+    def widen(self, radius: float) -> bool:
+        """Make sure of the roots out to this radius. True if that has changed the small model."""
+        if radius <= self.radius:
+            return False
+        self.radius = _HEADROOM * radius
+        self._core = covering_core(self._space, self.radius, self._low, self._high, _GAIN)
+        return True
+
+    def polished(self, rough: Roots, leeway: np.ndarray) -> Roots:
+        """With an infinite residual where that fails."""
+        polisher = Polisher(self._space, self._core, rough.values, rough.speeds, rough.coordinates, leeway)
+        polisher.finish()
+        return Roots(polisher.s, rough.speeds, polisher.y, polisher.residuals)
+
+    def _roots(self, speed: float) -> tuple[np.ndarray, np.ndarray]:
+        if not self.is_rough:
+            self._core = whole_core(self._space)
+        return distinct_roots(self._core, speed)
+
+    def _first_guess(self, count: int) -> float:
+        """From the frequencies without spin or damping."""
+        if not has_core(self._space):
+            return 0.0
+        inverse_squares = np.linalg.eigvalsh(self._space.projection.mass.real)[::-1]
+        index = (count - 1) // (2 if self._space.pencil.isotropic else 1)
+        usable = index < len(inverse_squares) and inverse_squares[index] > 1e-10 * inverse_squares[0] > 0
+        return float(inverse_squares[index] ** -0.5) if usable else 0.0
+
+
+def quick_lowest_roots(space: Subspace, speed: float, count: int) -> Roots:
+    """As `lowest_roots`, but by way of a core if there is one and Newton's method finds every root from it."""
+    if has_core(space):
+        solver = RoughRoots(space, speed, speed)
+        rough = solver.lowest(speed, count + 2, spare=2)
+        if solver.is_rough and np.isnan(rough.residuals).all():
+            sizes = abs(rough.values)
+            near = sizes <= (1 + ROUGHNESS) * sizes[oscillating(rough.values)][count - 1]
+            if not near.all():
+                roots = solver.polished(
+                    rough.take(near), leeways(rough.values, rough.coordinates, space.pencil.isotropic)[near]
+                )
+                roots = roots.take(np.argsort(abs(roots.values), kind="stable"))
+                modes = abs(roots.values[oscillating(roots.values)])
+                if np.isfinite(roots.residuals).all() and len(modes) >= count:
+                    return roots.take(abs(roots.values) <= modes[count - 1] * (1 + 1e-5))
+    return lowest_roots(space, speed, count)
