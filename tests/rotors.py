@@ -83,7 +83,7 @@ def random_damped_rotor(seed):
 
 
 def random_tabled_rotor(seed):
-    """A turbomachine: wheels between two oil bearings, and seals, all against speed. Some are symmetric or isotropic."""
+    """A turbomachine: wheels between two oil bearings, and seals, all against speed. It may be symmetric."""
     random = np.random.default_rng([seed, 4])
     speeds, symmetric, isotropic = np.linspace(0, 1500, random.integers(2, 8)), seed % 3 == 0, seed % 4 == 1
 

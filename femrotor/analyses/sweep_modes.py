@@ -50,7 +50,12 @@ class FemSweepModes(SweepModes):
             self.method.space.pencil.varying.prepare(speeds)
 
     def rough(self, speed: float, count: int) -> ModeSet:
-        return in_order(self.method.modes_of(self._roots.lowest(speed, count, SPARE)))
+        roots = self._roots.lowest(speed, count, SPARE)
+        return (
+            self.method.lowest(speed, count)
+            if self._roots.may_mislead(roots)
+            else in_order(self.method.modes_of(roots))
+        )
 
     def widen(self, radius: float) -> bool:
         return self._roots.widen(radius)

@@ -17,6 +17,7 @@ from femrotor.solvers.subspace import Subspace
 
 # With this gain left outside the core, a root at the radius moves by about 1 % at most.
 FINE_GAIN = 0.15
+_FEWEST = 14  # fewer directions would save next to no time
 _STIFFNESS_WEIGHT = 10  # a stiffness left outside would move the lowest roots as much as the highest
 _LARGEST_GAIN, _LEAST_RESTRAINT = 1e5, 1e-6  # beyond these, turning the basis would cost digits
 
@@ -104,8 +105,8 @@ def core_of(space: Subspace, radius: float, low: float, high: float, gain: float
         sizes.append((whole.on_varying.T * varying.envelope(weights, low, high)) @ whole.on_varying)
     stacked = np.hstack(sizes)
     squares, turn = np.linalg.eigh(stacked @ stacked.T)
-    size = int((squares > gain**2).sum())
-    if not 0 < size < 0.85 * len(space) or squares[-1] > _LARGEST_GAIN**2:
+    size = max(int((squares > gain**2).sum()), _FEWEST // (1 + space.pencil.isotropic))
+    if size > 0.85 * len(space) or squares[-1] > _LARGEST_GAIN**2:
         return whole_core(space)
     return Core(whole, size, np.ascontiguousarray(turn[:, ::-1]), radius)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from femrotor.solvers.core import covering_core, has_core, whole_core
-from femrotor.solvers.eigen import Roots, distinct_roots, lowest_roots, oscillating, start_basis
+from femrotor.solvers.eigen import Roots, distinct_roots, lowest_roots, oscillating, roots_within, start_basis
 from femrotor.solvers.polish import ROUGHNESS, Polisher, leeways
 from femrotor.solvers.subspace import Subspace
 
@@ -46,12 +46,26 @@ class RoughRoots:
         sizes = abs(values)
         return ROUGHNESS * sizes * np.clip(sizes / self.radius, 0.15, 1) ** 2 if self.is_rough else 1e-5 * sizes
 
+    def may_mislead(self, roots: Roots) -> bool:
+        """Whether two modes are so near each other that the exact ones could mix, or part, in another way."""
+        modes = (abs(roots.values) <= self.radius) & (abs(roots.values.imag) > 0.3 * abs(roots.values))
+        if not self.is_rough or modes.sum() < 2:
+            return False
+        values, errors = roots.values[modes], self.roughness(roots.values[modes])
+        distances = abs(values[:, None] - values) + np.diag(np.full(len(values), np.inf))
+        if (distances > 3 * errors).all():
+            return False
+        leeway = leeways(values, roots.coordinates[:, modes], isotropic=True)
+        return bool((distances < 0.1 * errors).any() or (leeway < 0.5 * errors).any())
+
     def widen(self, radius: float) -> bool:
         """Make sure of the roots out to this radius. True if that has changed the small model."""
         if radius <= self.radius:
             return False
         self.radius = _HEADROOM * radius
         self._core = covering_core(self._space, self.radius, self._low, self._high, _GAIN)
+        for speed in () if self.is_rough else {self._low, self._high}:
+            roots_within(self._space, speed, self.radius, self._high)
         return True
 
     def polished(self, rough: Roots, leeway: np.ndarray) -> Roots:
