@@ -8,15 +8,13 @@ Each time is the best of several runs, from a loaded model to the result, with e
 import argparse
 import compileall
 import json
-import subprocess
 import sys
-import timeit
 import warnings
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from timing import best, output, verdict
 
 import femrotor as fr
 
@@ -55,14 +53,6 @@ else:
 """
 
 
-def best(job: Callable[[], object], repeats: int) -> float:
-    return min(timeit.repeat(job, number=1, repeat=repeats))
-
-
-def output(*command: object) -> str:
-    return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout
-
-
 def ross_times(python: str) -> dict:
     section = ROTOR.sections[0]
     model = {
@@ -73,11 +63,6 @@ def ross_times(python: str) -> dict:
         "disks": [(disk.position, *disk.inertia) for disk in ROTOR.disks],
     }
     return json.loads(output(python, HERE / "ross_times.py", json.dumps(model)).splitlines()[-1])
-
-
-def verdict(text: str, holds: bool) -> bool:
-    print(f"{text}: {'holds' if holds else 'MISSED'}")
-    return holds
 
 
 def scaling(model: Path) -> list[bool]:

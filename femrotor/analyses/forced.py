@@ -20,10 +20,25 @@ from femrotor.elements import blocks_of
 from femrotor.elements.planes import node_unknowns
 from femrotor.elements.shaft import interpolation
 from femrotor.mesh import Mesh
+from femrotor.solvers.arrays import product
 from femrotor.solvers.growth import first_growing
 from femrotor.solvers.harmonic import HarmonicSolver, Points
 from femrotor.solvers.pencil import Term
+from femrotor.solvers.subspace import Subspace
 from femrotor.units import RPM
+
+
+class OnBasis:
+    """A sparse matrix on vectors (q, e), applied to coordinates on the last axis while the basis grows."""
+
+    def __init__(self, space: Subspace, matrix: sparse.csr_array) -> None:
+        self._space, self._matrix, self._projected = space, matrix, np.zeros((matrix.shape[0], 0))
+
+    def __call__(self, y: np.ndarray) -> np.ndarray:
+        if self._projected.shape[1] != len(self._space):
+            self._projected = self._matrix @ self._space.vectors
+        columns = y.reshape(-1, y.shape[-1]).T if y.size else np.zeros((y.shape[-1], np.prod(y.shape[:-1])), y.dtype)
+        return product(self._projected, columns).T.reshape(*y.shape[:-1], len(self._projected))
 
 
 class Forced(FemMethod):
@@ -66,24 +81,32 @@ class Forced(FemMethod):
         harmonics = np.arange(y.shape[1]) - y.shape[1] // 2
         s, total = 1j * (points.frequencies[:, None] + 2 * harmonics * points.speeds[:, None]), np.zeros(())
         for term, rows in self._holder_terms:
-            total = total + term.factor(s, points.speeds[:, None])[..., None] * (y @ (rows @ self.space.vectors).T)
+            total = total + term.factor(s, points.speeds[:, None])[..., None] * rows(y)
         return total
 
     @cached_property
-    def _holder_terms(self) -> list[tuple[Term, sparse.csr_array]]:
+    def _holder_terms(self) -> list[tuple[Term, OnBasis]]:
         chosen = self.selection(self.shafts)
-        return [(term, self.at_holders @ term.matrix @ chosen) for term in pencil_of(self.shafts, real=True).terms]
+        return [
+            (term, OnBasis(self.space, self.at_holders @ term.matrix @ chosen))
+            for term in pencil_of(self.shafts, real=True).terms
+        ]
 
-    def fixed_part(self, readings: np.ndarray, ratio: float, order: float) -> np.ndarray:
-        """The x, y amplitudes at one order of the speed, as (points, pairs, 2).
+    def fixed_parts(self, readings: np.ndarray, ratio: float, orders: list[float]) -> np.ndarray:
+        """The x, y amplitudes at some orders of the speed, as (points, orders, pairs, 2).
 
         `readings` are (points, harmonics, 2 x pairs) in the pencil's frame, under a load that turns at `ratio`.
         """
+        if not self.turning:
+            motions = readings.reshape(len(readings), 1, readings.shape[2] // 2, 2)
+            return (motions if ratio > 0 else motions.conj()) * (abs(np.subtract(orders, abs(ratio))) < 1e-12)[
+                :, None, None
+            ]
         x, y = readings[..., ::2], readings[..., 1::2]
-        steps = 2 * self.turning * (np.arange(x.shape[1]) - x.shape[1] // 2)
+        steps = 2 * (np.arange(x.shape[1]) - x.shape[1] // 2)
         circles = np.hstack([x + 1j * y, (x - 1j * y).conj()]) / 2
-        orders = np.append(ratio + steps, 2 * self.turning - ratio - steps)
-        forward, backward = (circles[:, abs(orders - n) < 1e-12].sum(axis=1) for n in (order, -order))
+        turns = np.append(ratio + steps, 2 - ratio - steps)
+        forward, backward = ((abs(turns - sense * np.array(orders)[:, None]) < 1e-12) @ circles for sense in (1, -1))
         return np.stack([forward + backward.conj(), -1j * (forward - backward.conj())], axis=-1)
 
     def cautions(self, low: float, high: float, frequency: float) -> list[str]:

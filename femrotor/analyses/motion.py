@@ -70,15 +70,15 @@ class Motion:
             np.repeat(ends, len(decaying)), np.tile(decaying, len(ends)), np.ones((len(ends) * len(decaying), 1))
         )
         for column in columns:
-            forced.solver.resolve(column[:, None], points, goal)
+            forced.solver.solve(column[:, None], points, goal=goal)
         for each in self._excitations:
-            forced.solver.resolve(each.loads, each.points(forced, speeds), goal / 100)
+            forced.solver.solve(each.loads, each.points(forced, speeds), goal=goal / 100)
 
     def steady_state(self, excitations: list[Excitation]) -> np.ndarray:
         """(2, basis) y and y' at time zero, of the steady response at the first speed."""
         forced, speed = self._forced, np.array([self._run.first_speed])
         for each in excitations:
-            forced.solver.resolve(each.loads, each.points(forced, speed), 1e-7)
+            forced.solver.solve(each.loads, each.points(forced, speed), goal=1e-7)
         state = np.zeros((2, len(forced.space)))
         for each in excitations:
             points = each.points(forced, speed)
@@ -102,13 +102,12 @@ class Motion:
         turning_loads = [each.loads.T @ vectors for each in self._excitations]
         speeding = run.acceleration * self._acceleration_terms()
 
-        def coefficients(times: np.ndarray) -> np.ndarray:
+        def shares(times: np.ndarray) -> np.ndarray:
             twice = 2 * run.angle(times)
             waves = np.stack([np.ones(len(times)), np.cos(twice), np.sin(twice)], axis=1)
             weights = (waves[:, None, :, None] * np.eye(3)[:, None, :]).reshape(-1, 3, 3)
-            KCM = reduced.matrices(np.repeat(run.speed(times), 3), weights).reshape(len(times), 3, *speeding.shape[1:])
-            KCM[:, 0] += np.tensordot(waves, speeding, 1)
-            return KCM
+            shares = reduced.shares(np.repeat(run.speed(times), 3), weights).reshape(len(times), 3, -1)
+            return np.concatenate([shares, np.array([1, 0, 0])[:, None] * waves[:, None]], axis=2)
 
         def loads(times: np.ndarray) -> np.ndarray:
             total = np.zeros((len(times), reduced.size))
@@ -128,7 +127,9 @@ class Motion:
             return np.stack([now, rates], axis=1).reshape(len(times), 2, 2 * hooks, reduced.size)
 
         constant = not (run.acceleration or forced.periodic or (forced.turning and hooks))
-        return Equations(coefficients, loads, constant, contacts, self._nonlinear)
+        return Equations(
+            np.concatenate([reduced.patterns, speeding]), shares, loads, constant, contacts, self._nonlinear
+        )
 
     def _nonlinear(self, time: float, motion: np.ndarray) -> np.ndarray:
         speed, forces = float(self._run.speed(time)), np.empty((len(self._hooks), 2))

@@ -1,16 +1,16 @@
 """Sweeps the steady response to the turning loads through the speeds, finely enough to show every peak."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from femrotor.analyses.excitations import Excitation
-from femrotor.analyses.forced import Forced
+from femrotor.analyses.forced import Forced, OnBasis
 from femrotor.analyses.orbits import major
 from femrotor.analyses.probes import along
 from femrotor.errors import SolverError
-from femrotor.solvers.peaks import Peaks, around_poles, even_grid, peaks_of, tops_of
+from femrotor.solvers.peaks import Peaks, around_poles, filled_grid, peaks_at, tops_of
+from femrotor.solvers.poles import Poles
 
 _FAINT = 1e-6  # of the largest orbit along the shaft; a probe that reads less is at a node
 
@@ -34,72 +34,64 @@ class Synchronous:
         shape_places: np.ndarray,
     ) -> None:
         self._forced, self._excitations, self._orders, self._angles = forced, excitations, orders, angles
-        self._probes, self._shape = forced.reader(places), forced.reader(shape_places)
-
-    def _resolve(self, speeds: np.ndarray) -> None:
-        for excitation in self._excitations:
-            self._forced.solver.resolve(excitation.loads, excitation.points(self._forced, speeds))
-
-    def _readings(self, speeds: np.ndarray, whole: bool = True) -> Readings:
-        """On the basis as it is. Unless `whole`, only the probes are read."""
-        forced, parts = self._forced, []
-        for excitation in self._excitations:
-            points = excitation.points(forced, speeds)
-            y = forced.solver.solve(excitation.loads, points, checked=False)
-            found = [y @ (self._probes @ forced.space.vectors).T, y[..., :0], y[..., :0]]
-            if whole:
-                found[1:] = y @ (self._shape @ forced.space.vectors).T, forced.needed_forces(points, y)
-                found[2][:, y.shape[1] // 2] -= points.amounts @ excitation.at_holders.T
-            parts.append(
-                [np.stack([forced.fixed_part(one, excitation.ratio, n) for n in self._orders], axis=1) for one in found]
-            )
-        return Readings(*(np.sum(part, axis=0) for part in zip(*parts, strict=True)))
+        self._probes, self._shape = (OnBasis(forced.space, forced.reader(some)) for some in (places, shape_places))
 
     def scanned(self, speeds: np.ndarray, low: float, high: float) -> tuple[np.ndarray, Readings, Peaks]:
         """A grid that holds these speeds and the peaks, and the readings on it. Curves count by order, then probe."""
         space = self._forced.space
         if low == high:
-            self._resolve(speeds)
             return speeds, self._readings(speeds), Peaks(np.zeros(0, dtype=int), *np.zeros((4, 0)))
-        even = np.unique(np.concatenate([speeds, even_grid(low, high), space.pencil.corners(low, high)]))
-        self._resolve(even)
-        narrow = _apart(self._near_poles(low, high), even)
-        self._resolve(narrow)
-        grid = np.union1d(even, narrow)
+        grid = np.union1d(filled_grid(speeds, low, high), space.pencil.corners(low, high))
+        found = self._readings(grid)
+        grid, found = self._merged(grid, found, _apart(self._near_poles(low, high), grid))
+        floor = np.repeat(_FAINT * major(found.shape).max(axis=2), len(self._angles), axis=1)
+        floor[1] = floor[1] if grid[0] else np.inf  # a free rotor's response leaps from zero at rest
+        values, count = self._sizes(found), floor.shape[1]
+        forces = values[:, count:]
+        floor = np.hstack(
+            [floor, np.maximum(_FAINT * forces.max(axis=1, keepdims=True, initial=0), forces.max(axis=0) / 2)]
+        )
         for _ in range(6):
-            found, size = self._readings(grid), len(space)
-            floor = np.repeat(_FAINT * major(found.shape).max(axis=2), len(self._angles), axis=1)
-            floor[1] = floor[1] if grid[0] else np.inf  # a free rotor's response leaps from zero at rest
-            peaks = peaks_of(self._curves, grid, self._amplitudes(found.probes), floor)
-            forces = major(found.forces).reshape(len(grid), -1)
-            faint = _FAINT * forces.max(axis=1, keepdims=True, initial=0)
-            strongest = tops_of(self._force_curves, grid, forces, np.maximum(faint, forces.max(axis=0) / 2))[1]
-            marks = np.unique(np.concatenate([peaks.place, peaks.lower, peaks.upper, strongest]))
-            self._resolve(marks := np.setdiff1d(marks[np.isfinite(marks)], grid))
+            size, (curve, place) = len(space), tops_of(self._curves, grid, values, floor)
+            peaks = peaks_at(self._curves, grid, values, curve[curve < count], place[curve < count])
+            marks = np.unique(np.concatenate([place, peaks.lower, peaks.upper]))
+            merged = self._merged(grid, found, np.setdiff1d(marks[np.isfinite(marks)], grid))
             if len(space) == size:
-                rising, pairs = (
-                    np.argsort(grid := np.append(grid, marks)),
-                    zip(found, self._readings(marks), strict=True),
-                )
-                return grid[rising], Readings(*(np.concatenate(pair)[rising] for pair in pairs)), peaks
+                return *merged, peaks
         raise SolverError("the peaks of the response did not settle; look for a value far out of scale with the rest")
+
+    def _readings(self, speeds: np.ndarray, checked: bool = True) -> Readings:
+        """Unless `checked`, the basis is taken as it is, and the shape is not read."""
+        forced, parts = self._forced, []
+        for excitation in self._excitations:
+            points = excitation.points(forced, speeds)
+            y = forced.solver.solve(excitation.loads, points, checked)
+            shape = self._shape(y) if checked else y[..., :0]
+            found = self._probes(y), shape, forced.needed_forces(points, y)
+            found[2][:, y.shape[1] // 2] -= points.amounts @ excitation.at_holders.T
+            parts.append([forced.fixed_parts(one, excitation.ratio, self._orders) for one in found])
+        return Readings(*(sum(part[1:], part[0]) for part in zip(*parts, strict=True)))
+
+    def _merged(self, grid: np.ndarray, found: Readings, more: np.ndarray) -> tuple[np.ndarray, Readings]:
+        if not len(more):
+            return grid, found
+        rising, pairs = np.argsort(grid := np.append(grid, more)), zip(found, self._readings(more), strict=True)
+        return grid[rising], Readings(*(np.concatenate(pair)[rising] for pair in pairs))
 
     def _near_poles(self, low: float, high: float) -> np.ndarray:
         forced = self._forced
         steps = (-2, 0, 2) if forced.periodic else (0,)
         ratios = {abs(each.ratio - forced.turning + step) for each in self._excitations for step in steps}
         moving = forced.space.pencil.varying is not None
-        return np.concatenate([around_poles(partial(forced.solver.poles, n), low, high, moving) for n in ratios])
+        return np.concatenate([around_poles(Poles(forced.space, n, low, high), low, high, moving) for n in ratios])
 
     def _curves(self, speeds: np.ndarray) -> np.ndarray:
-        return self._amplitudes(self._readings(speeds, whole=False).probes)
+        return self._sizes(self._readings(speeds, checked=False))
 
-    def _force_curves(self, speeds: np.ndarray) -> np.ndarray:
-        return major(self._readings(speeds).forces).reshape(len(speeds), -1)
-
-    def _amplitudes(self, probes: np.ndarray) -> np.ndarray:
-        values = np.where(np.isnan(self._angles), major(probes), abs(along(self._angles, probes)))
-        return values.reshape(len(probes), -1)
+    def _sizes(self, found: Readings) -> np.ndarray:
+        """(speeds, curves) what the probes read, and then the forces."""
+        probes = np.where(np.isnan(self._angles), major(found.probes), abs(along(self._angles, found.probes)))
+        return np.hstack([part.reshape(len(probes), -1) for part in (probes, major(found.forces))])
 
 
 def _apart(new: np.ndarray, old: np.ndarray) -> np.ndarray:

@@ -124,11 +124,11 @@ class VaryingSum:
             if complex_coordinates:
                 return (A[..., 0, 0] + 1j * A[..., 1, 0] if A[..., 1, 0].any() else A[..., 0, 0])[:, None]
             if not rotating:
-                return A.reshape(len(speeds), 1, 3, -1)
+                return A.reshape(len(speeds), 1, 3, self._left.size)
             J, W = _TURN, speeds[:, None, None, None]
             K, C, M = np.moveaxis(np.array([A - J @ A @ J, A + J @ A @ J]) / 2, 2, 0)  # as in frames.py
             even, uneven = np.stack([K + W * C @ J - W**2 * M, C + 2 * W * M @ J, M], axis=2)
-            return np.stack([even, uneven, uneven @ J], axis=1).reshape(len(speeds), 3, 3, -1)
+            return np.stack([even, uneven, uneven @ J], axis=1).reshape(len(speeds), 3, 3, self._left.size)
 
         ends = [index[:, 0, 0] // 2 if complex_coordinates else index.ravel() for index in (self._left, self._right)]
         rows, samples = np.union1d(*ends), [block.samples for block in self._blocks]
@@ -149,6 +149,6 @@ class VaryingSum:
         total = np.zeros((count, 3, self._left.size))
         for values, (local, targets, starts) in pieces:
             if len(local):
-                taken = values.reshape(count, 3, -1)[..., local]
+                taken = values.reshape(count, 3, np.prod(values.shape[2:]))[..., local]
                 total[..., targets] += taken if len(local) == len(targets) else np.add.reduceat(taken, starts, axis=2)
         return total.reshape(count, 3, *self._shape)

@@ -4,8 +4,9 @@ Roots on them are cheap and roughly right, and none is missing: along all other 
 identity, so it cannot be singular there. Newton's method in polish.py then makes them exact.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -28,6 +29,8 @@ class Core:
     size: int
     turn: np.ndarray | None = None  # orthogonal, with the core's directions first; None if the core is the whole
     radius: float = np.inf
+    speeds: tuple[float, float] = (0.0, np.inf)
+    _turned: list[Any] = field(default_factory=list)
 
     @cached_property
     def projection(self) -> Projection:
@@ -58,6 +61,15 @@ class Core:
         rising = np.argsort(abs(values), kind="stable")
         return values[rising], states[:p, finite[rising]]
 
+    def turned(self, projection: Projection) -> tuple[np.ndarray, Projection]:
+        """The turn for a basis that may have grown since, and the projection after it, with the core first."""
+        if self._turned[:1] != [projection]:
+            turn = np.eye(len(projection.matrices[0]))
+            if self.turn is not None:
+                turn[: len(self.turn), : len(self.turn)] = self.turn
+            self._turned[:] = projection, turn, projection if self.turn is None else projection.on(turn)
+        return self._turned[1], self._turned[2]
+
     def lifted(self, coordinates: np.ndarray) -> np.ndarray:
         """From the core's coordinates to those of the basis."""
         return coordinates if self.turn is None else product(self.turn[:, : self.size], coordinates)
@@ -78,7 +90,7 @@ class Core:
         return found
 
 
-_made: WeakKeyDictionary[Subspace, list[tuple[Core, float, float]]] = WeakKeyDictionary()  # with their speeds
+_made: WeakKeyDictionary[Subspace, list[Core]] = WeakKeyDictionary()
 
 
 def whole_core(space: Subspace) -> Core:
@@ -108,7 +120,9 @@ def core_of(space: Subspace, radius: float, low: float, high: float, gain: float
     size = max(int((squares > gain**2).sum()), _FEWEST // (1 + space.pencil.isotropic))
     if size > 0.85 * len(space) or squares[-1] > _LARGEST_GAIN**2:
         return whole_core(space)
-    return Core(whole, size, np.ascontiguousarray(turn[:, ::-1]), radius)
+    core = Core(whole, size, np.ascontiguousarray(turn[:, ::-1]), radius, (low, high))
+    _made[space] = [core, *_made.get(space, [])[:3]]
+    return core
 
 
 def covering_core(space: Subspace, radius: float, low: float, high: float, gain: float = FINE_GAIN) -> Core:
@@ -117,16 +131,12 @@ def covering_core(space: Subspace, radius: float, low: float, high: float, gain:
     core = core_of(space, radius, low, high, gain)
     if core.turn is not None and space.add_excited(core.turn[:, : core.size], radius, high):
         core = core_of(space, radius, low, high, gain)
-    if core.is_rough:
-        _made.setdefault(space, []).append((core, low, high))
     return core
 
 
 def known_core(space: Subspace, radius: float, low: float, high: float) -> Core:
-    """One that was made before, if any will do."""
-    fitting = [
-        core
-        for core, *speeds in _made.get(space, ())
-        if radius <= core.radius and speeds[0] <= low and high <= speeds[1]
-    ]
-    return min(fitting, key=lambda core: core.size) if fitting else core_of(space, radius, low, high)
+    """The latest that was made and will do, or a new one."""
+    for core in _made.get(space, ()):
+        if radius <= core.radius and core.speeds[0] <= low and high <= core.speeds[1]:
+            return core
+    return core_of(space, radius, low, high)

@@ -1,6 +1,7 @@
 """Whether a rotor is unstable in a way that the roots at hand do not show."""
 
 import numpy as np
+from scipy.linalg import lapack
 
 from femrotor.solvers.core import has_core, known_core
 from femrotor.solvers.dense import Projection
@@ -29,14 +30,16 @@ def first_growing(space: Subspace, speeds: list[float], radius: float, known: fl
     whole = space.projection
     if whole.pencil.conservative and not whole.pencil.rotating:
         return None
-    near, core = known or min(2 * speeds[-1], radius), None
+    if whole.pencil.varying:
+        whole.pencil.varying.prepare(np.array(speeds))
     for speed in speeds:
-        if has_core(space) and _is_damped_beyond(whole, speed, near):
-            if near <= known:
-                continue
-            core = core or known_core(space, 1.5 * near, speeds[0], speeds[-1])
-            values = core.roots(speed, vectors=False)[0]
-            if not ((values.real > -_CLEARLY_DAMPED * abs(values)) & (abs(values) < 1.25 * near)).any():
+        near = _damped_beyond(whole, speed, known or speeds[-1]) if has_core(space) else np.inf
+        if near <= known:
+            continue
+        if near < np.inf:
+            near = min(near, radius)
+            values = known_core(space, 1.25 * near, speeds[0], speeds[-1]).roots(speed, vectors=False)[0]
+            if not ((values.real > -_CLEARLY_DAMPED * abs(values)) & (abs(values) < 1.1 * near)).any():
                 continue
         values = whole.roots(speed, vectors=False)[0]
         if ((values.real > 1e-7 * abs(values)) & (abs(values) < radius)).any():
@@ -44,22 +47,25 @@ def first_growing(space: Subspace, speeds: list[float], radius: float, known: fl
     return None
 
 
-def _is_damped_beyond(projection: Projection, speed: float, radius: float) -> bool:
-    """A sufficient test that no root beyond the radius grows.
+def _damped_beyond(projection: Projection, speed: float, least: float) -> float:
+    """A radius of one, two or four times the least, beyond which no root can grow; or infinity.
 
     A root's shape gives  m s^2 + (c + i g) s + k + i h = 0.  With m, k >= 0, growth needs  c |s| < |h|.
     """
     K, C, M = (projection.coefficient(power, speed) for power in range(3))
-    if abs(M - M.conj().T).max(initial=0) > 1e-13 * abs(M).max(initial=0):
-        return False
-    signs = (1j, -1j) if projection.pencil.isotropic else (1j,)
-    return all(map(_is_semidefinite, (K, radius**2 * M, *(radius * C + sign * K for sign in signs))))
+    if abs(M - M.conj().T).max(initial=0) <= 1e-13 * abs(M).max(initial=0) and _is_semidefinite(K, least**2 * M):
+        signs = (1j, -1j) if projection.pencil.isotropic else (1j,)
+        for radius in (least, 2 * least, 4 * least):
+            if _is_semidefinite(*(radius * C + sign * K for sign in signs)):
+                return radius
+    return np.inf
 
 
-def _is_semidefinite(matrix: np.ndarray) -> bool:
-    """Of the Hermitian part, but for round-off beside the energy, in which the basis is orthonormal."""
-    try:
-        np.linalg.cholesky(matrix + matrix.conj().T + 1e-12 * np.eye(len(matrix)))
-    except np.linalg.LinAlgError:
-        return False
+def _is_semidefinite(*matrices: np.ndarray) -> bool:
+    """Of the Hermitian parts, but for round-off beside the energy, in which the basis is orthonormal."""
+    for matrix in matrices:
+        hermitian = matrix + matrix.conj().T
+        hermitian.flat[:: len(matrix) + 1] += 1e-12
+        if len(matrix) and lapack.get_lapack_funcs("potrf", [hermitian])(hermitian.T, clean=False, overwrite_a=True)[1]:
+            return False
     return True

@@ -9,12 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from femrotor.errors import InputError, SolverError
+from femrotor.solvers.arrays import product
+from femrotor.solvers.core import has_core, known_core
+from femrotor.solvers.newton import PencilAtSpeeds, responses
 from femrotor.solvers.reduced import Reduced
 from femrotor.solvers.residuals import RESIDUAL_LIMIT
 from femrotor.solvers.subspace import Subspace
 
 _GOAL = 1e-9  # a response's error is of the order of its residual, not of its square
-_FIRST_POINTS, _CHUNK_ENTRIES, _MOST_ROUNDS, _MOST_HARMONICS = 12, 1_000_000, 80, 64
+_WORTH_STEPS = 2e6  # points x basis^3, above which steps from a core are quicker than elimination
+_FIRST_POINTS, _CHUNK_ENTRIES, _MOST_ROUNDS, _MOST_HARMONICS = 16, 1_000_000, 80, 64
 
 
 class Points(NamedTuple):
@@ -32,43 +36,40 @@ class Points(NamedTuple):
         return waves[:, None] * s[:, None, None] ** np.arange(3)
 
 
+Pieces = list[tuple[np.ndarray, np.ndarray]]  # indices of points, and their coordinates on the basis as it was then
+
+
 class HarmonicSolver:
     def __init__(self, space: Subspace) -> None:
         self.space, self.harmonics = space, 2 * space.pencil.is_periodic
         space.grow_to(4)
         self._reduced = self._reduce()
 
-    def solve(self, loads: np.ndarray, points: Points, checked: bool = True) -> np.ndarray:
-        """Coordinates as (points, harmonics, basis). Unless `checked`, the basis is taken as it is."""
-        if checked:
-            self.resolve(loads, points)
-        found = np.zeros((len(points.speeds), 2 * self.harmonics + 1, len(self.space)), dtype=complex)
-        for chunk in self._chunks(self._loaded(loads, points), len(self.space) ** 2):
-            found[chunk] = self._projected(loads, points.take(chunk))
-        return found
+    def solve(self, loads: np.ndarray, points: Points, checked: bool = True, goal: float = _GOAL) -> np.ndarray:
+        """Coordinates as (points, harmonics, basis).
 
-    def resolve(self, loads: np.ndarray, points: Points, goal: float = _GOAL) -> None:
-        """Grow the basis until the residual at every point is below the goal. A few spread points go first."""
-        if len(loaded := self._loaded(loads, points)):
+        If `checked`, the basis grows until the residual at every point is below the goal. A few spread points go first.
+        """
+        loaded, pieces = self._loaded(loads, points), []
+        if not checked:
+            chunks = self._chunks(loaded, 10 * len(self.space))
+            pieces = [(chunk, self._projected(loads, points.take(chunk))) for chunk in chunks]
+        elif len(loaded):
             top = points.speeds.max()
             self.space.cover(abs(points.frequencies).max() + min(self.harmonics, 2) * top, top)
             first = loaded[np.unique(np.linspace(0, len(loaded) - 1, _FIRST_POINTS).astype(int))]
-            for chunk in (*self._chunks(first, len(loads)), *self._chunks(np.setdiff1d(loaded, first), len(loads))):
-                self._converge(loads, points.take(chunk), goal)
-
-    def poles(self, ratio: float, frozen: float) -> np.ndarray:
-        """The complex speeds W at which w = ratio W resonates, with the coefficients that vary taken at `frozen`."""
-        projection, pencil = self.space.projection, self.space.pencil
-        A = np.zeros((4, len(self.space), len(self.space)), dtype=complex)
-        for term, matrix in zip(pencil.terms, projection.matrices, strict=True):
-            A[term.s_power + term.speed_power] += term.factor(1j * ratio * frozen, frozen) * matrix
-        if pencil.varying:
-            factors = (1j * ratio * frozen) ** np.arange(3)[:, None]
-            A[:3] += pencil.varying.projected(factors * pencil.varying.at(frozen)[0], projection.on_varying)
-        origin, one = 0.7 + 0.3j, np.eye(len(self.space))  # off both axes, so no pole is likely there
-        top = -np.linalg.solve(A[0] + origin * A[1] + origin**2 * A[2], np.hstack([A[1] + 2 * origin * A[2], A[2]]))
-        inverses = np.linalg.eigvals(np.vstack([top, np.hstack([one, 0 * one])]))
-        return frozen * (origin + 1 / inverses[abs(inverses) > 1e-9])
+            rest = np.setdiff1d(loaded, first)
+            for chunk in self._chunks(first, len(loads)):
+                pieces += self._converged(loads, points, chunk, goal / (1 + bool(len(rest))))
+            if not self.harmonics and self.space.is_many(len(rest)):
+                rest = self._in_bulk(loads, points, rest, goal, pieces)
+            for chunk in self._chunks(rest, len(loads)):
+                pieces += self._converged(loads, points, chunk, goal)
+        found = np.zeros((len(points.speeds), 2 * self.harmonics + 1, len(self.space)), dtype=complex)
+        for which, y in pieces:
+            inner = slice(self.harmonics - y.shape[1] // 2, self.harmonics + y.shape[1] // 2 + 1)
+            found[which, inner, : y.shape[2]] = y
+        return found
 
     def _loaded(self, loads: np.ndarray, points: Points) -> np.ndarray:
         loaded = np.flatnonzero(abs(points.amounts) @ loads.any(axis=0))
@@ -79,15 +80,36 @@ class HarmonicSolver:
         return loaded
 
     def _reduce(self) -> Reduced:
-        return Reduced(self.space, self.space.pencil.varying.over if self.space.pencil.varying else None)
+        return Reduced(self.space, self.space.pencil.varying.kept if self.space.pencil.varying else None)
 
     def _chunks(self, indices: np.ndarray, entries: int) -> Iterator[np.ndarray]:
         size = max(_CHUNK_ENTRIES // (max(entries, 1) * (2 * self.harmonics + 1)), 1)
         return (indices[start : start + size] for start in range(0, len(indices), size))
 
-    def _converge(self, loads: np.ndarray, points: Points, goal: float) -> None:
+    def _in_bulk(self, loads: np.ndarray, points: Points, which: np.ndarray, goal: float, pieces: Pieces) -> np.ndarray:
+        """Solve and check many points with no full solve for any. Returns those still in doubt."""
         for _ in range(_MOST_ROUNDS):
-            y = self._projected(loads, points)
+            shares = np.zeros(len(points.speeds))
+            for chunk in self._chunks(which, 10 * len(self.space)):
+                some = points.take(chunk)
+                y = self._projected(loads, some)
+                factors = [term.factor(1j * some.frequencies, some.speeds) for term in self.space.pencil.terms]
+                bounds = self.space.leftover(np.vstack([factors, -some.amounts.T]), y[:, 0].T, loads)
+                shares[chunk] = bounds / (np.linalg.norm(y[:, 0], axis=1) + 1e-300)
+                pieces.append((chunk[shares[chunk] <= goal], y[shares[chunk] <= goal]))
+            which, size = np.argsort(-shares)[: (shares > goal).sum()], len(self.space)
+            if not self.space.is_many(len(which)):
+                break
+            for chunk in self._chunks(which[:: len(which) // _FIRST_POINTS + 1], len(loads)):
+                self._converged(loads, points, chunk, goal / 3)
+            if len(self.space) == size:
+                break
+        return which
+
+    def _converged(self, loads: np.ndarray, points: Points, which: np.ndarray, goal: float) -> Pieces:
+        pieces = []
+        for _ in range(_MOST_ROUNDS):
+            y = self._projected(loads, some := points.take(which))
             size = np.linalg.norm(y, axis=(1, 2))
             # What the outermost harmonics send back to the middle is of the order of their square.
             if self.harmonics and (np.linalg.norm(y[:, [0, -1]], axis=(1, 2)) > np.sqrt(goal) * size).any():
@@ -95,14 +117,16 @@ class HarmonicSolver:
                 if self.harmonics > _MOST_HARMONICS:
                     raise SolverError("the harmonics of the response do not die away; use the time response")
                 continue
-            corrections, norms = self.space.corrections(self._unbalanced(loads, points, y))
+            corrections, norms = self.space.corrections(self._unbalanced(loads, some, y))
             size = np.tile(np.where(size > 0, size, norms.max(initial=0) or 1), y.shape[1])
             failed = norms > goal * size
             if not (failed.any() and self.space.extend(corrections[:, failed] / (goal * size[failed]), 0.3).size):
                 if (norms <= max(goal, RESIDUAL_LIMIT) * size).all():
-                    return
+                    return [*pieces, (which, y)]
                 break
-            points = points.take(failed.reshape(y.shape[1], -1).any(axis=0))
+            failed = failed.reshape(y.shape[1], -1).any(axis=0)
+            pieces.append((which[~failed], y[~failed]))
+            which = which[failed]
         raise SolverError("a response did not pass its residual check; look for a value far out of scale with the rest")
 
     def _unbalanced(self, loads: np.ndarray, points: Points, y: np.ndarray) -> np.ndarray:
@@ -117,11 +141,26 @@ class HarmonicSolver:
         return left.reshape(len(loads), -1)
 
     def _projected(self, loads: np.ndarray, points: Points) -> np.ndarray:
-        if self._reduced.size != len(self.space):
+        """By steps from a core where there is one and they settle, and otherwise by elimination."""
+        space, speeds = self.space, points.speeds
+        if self._reduced.size != len(space):
             self._reduced = self._reduce()
-        if not len(self.space):
-            return np.zeros((len(points.speeds), 2 * self.harmonics + 1, 0), dtype=complex)
-        right = (points.amounts @ (loads.T @ self.space.vectors))[..., None]
+        right = points.amounts @ product(space.vectors.T, loads).T
+        y = np.zeros((len(speeds), 2 * self.harmonics + 1, len(space)), dtype=complex)
+        settled = np.full(len(speeds), not len(space))
+        if len(speeds) * len(space) ** 3 > _WORTH_STEPS and has_core(space):
+            core = known_core(space, 2 * abs(points.frequencies).max(), speeds.min(), speeds.max())
+            if core.is_rough:
+                turn, turned = core.turned(space.projection)
+                found, settled = responses(
+                    PencilAtSpeeds(turned, speeds), core.size, 1j * points.frequencies, product(turn.T, right.T)
+                )
+                y[:, 0] = product(turn, found).T
+        for chunk in self._chunks(np.flatnonzero(~settled), len(space) ** 2):
+            y[chunk] = self._directly(points.take(chunk), right[chunk, :, None])
+        return y
+
+    def _directly(self, points: Points, right: np.ndarray) -> np.ndarray:
         try:
             return self._eliminated(points, right)
         except np.linalg.LinAlgError:  # an undamped resonance, to the last bit

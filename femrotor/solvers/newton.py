@@ -1,7 +1,7 @@
-"""Newton's steps on many roots at once, each at its own speed, on a basis whose first vectors are the core.
+"""Newton's steps on many roots or responses at once, each at its own speed, on a basis that starts with a core.
 
-Within the core, a step solves the bordered matrix [[Q(s), s Q'(s) y], [y*, 0]] of the rough root. Outside it, the
-diagonal of Q is near enough.
+Within the core a step solves Q, or for a root the bordered matrix [[Q(s), s Q'(s) y], [y*, 0]] of the rough one.
+Outside it, the diagonal of Q is near enough.
 """
 
 from copy import copy
@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femrotor.solvers.arrays import product
+from femrotor.solvers.arrays import as_real, product
 from femrotor.solvers.dense import Projection
 
-_MOST_STEPS = 30
+_MOST_STEPS, _RESPONSE_STEP = 30, 1e-9
 
 
 class Factors(NamedTuple):
@@ -66,19 +66,40 @@ class PencilAtSpeeds:
     def diagonal(self, factors: Factors, rows: slice) -> np.ndarray:
         return factors.identity + self._matrices.diagonal(axis1=1, axis2=2).T[rows] @ factors.matrices
 
-    def bordered_inverses(self, s: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """(roots, size + 1, size) from the forces on the core to the changes in y and in log s."""
-        size, factors = len(y), self.factors(s)
+    def matrices(self, factors: Factors, size: int, border: int = 0) -> np.ndarray:
+        """(size, size, columns) Q on the first vectors of the basis, with a border of zeros."""
         patterns = [np.eye(size)[None], self._matrices[:, :size, :size]]
         if self._varying:
             patterns.append(self._varying.patterns(self._on_varying[:, :size]))
-        bordered = np.zeros((sum(map(len, patterns)), size + 1, size + 1), dtype=self._matrices.dtype)
-        bordered[:, :size, :size] = np.concatenate(patterns)
+        padded = np.zeros((sum(map(len, patterns)), size + border, size + border), dtype=self._matrices.dtype)
+        padded[:, :size, :size] = np.concatenate(patterns)
         weights = np.vstack([factors.identity, factors.matrices, factors.entries.T])
-        bordered = product(bordered.reshape(len(weights), -1).T, weights).reshape(size + 1, size + 1, -1)
+        return product(padded.reshape(len(weights), -1).T, weights).reshape(size + border, size + border, -1)
+
+    def bordered_inverses(self, s: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """(roots, size + 1, size) from the forces on the core to the changes in y and in log s."""
+        size, bordered = len(y), self.matrices(self.factors(s), len(y), border=1)
         bordered[:size, size] = self.forces(self.factors(s, derivative=True), y, slice(size))
         bordered[size, :size] = y.conj()
         return np.linalg.inv(bordered.transpose(2, 0, 1))[..., :size]
+
+
+def responses(pencil: PencilAtSpeeds, size: int, s: np.ndarray, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Solves Q(s) y = loads, with a core of this size. Returns y, and whether each column has settled."""
+    core, outer, factors, y = slice(size), slice(size, None), pencil.factors(s), np.zeros(loads.shape, dtype=complex)
+    settled, yielding = np.zeros(len(s), dtype=bool), 1 / pencil.diagonal(factors, outer)
+    try:
+        inverses = np.linalg.inv(pencil.matrices(factors, size).transpose(2, 0, 1))
+    except np.linalg.LinAlgError:
+        return y, settled
+    y[core] = (inverses @ loads[core].T[..., None])[..., 0].T
+    for step in range(_MOST_STEPS // 3):
+        y[outer] += (away := (loads[outer] - pencil.forces(factors, y if step else y[core], outer)) * yielding)
+        y[core] += (within := (inverses @ (loads[core] - pencil.forces(factors, y, core)).T[..., None])[..., 0].T)
+        settled = _squares(away) + _squares(within) <= _RESPONSE_STEP**2 * _squares(y[core])
+        if settled.mean() > 0.97:
+            break
+    return y, settled
 
 
 def iterate(
@@ -97,7 +118,7 @@ def iterate(
         within = (inverses @ pencil.forces(factors, y, core).T[..., None])[..., 0].T
         y[core] -= within[:-1]
         s = s * (1 - within[-1])
-        squares = _squares(away) + _squares(np.ascontiguousarray(within))
+        squares = _squares(away) + _squares(within)
         done = (squares <= tolerance**2) & (abs(within[-1]) <= tolerance**1.5)
         if done.all() or done.sum() > max(len(done) / 3, 24) or step == _MOST_STEPS:
             found[0][active], found[1][:, active], settled[active] = s, y, done
@@ -110,5 +131,5 @@ def iterate(
 
 
 def _squares(columns: np.ndarray) -> np.ndarray:
-    squares = np.einsum("ij,ij->j", columns.view(float), columns.view(float))
+    squares = np.einsum("ij,ij->j", parts := as_real(columns), parts)
     return squares[::2] + squares[1::2]

@@ -19,8 +19,13 @@ class Peaks(NamedTuple):
     upper: np.ndarray
 
 
-def even_grid(low: float, high: float) -> np.ndarray:
-    return np.union1d(np.linspace(low, high, _STEPS + 1), np.geomspace(max(low, high / 1000), high, _STEPS // 2))
+def filled_grid(given: np.ndarray, low: float, high: float) -> np.ndarray:
+    """These ascending places, and more wherever they are too sparse to show a peak that is not narrow."""
+    grid = np.union1d(given, [low, high])
+    for even in (np.linspace(low, high, _STEPS + 1), np.geomspace(max(low, high / 1000), high, _STEPS // 2)):
+        within = np.diff(grid)[np.searchsorted(grid[1:-1], even[:-1])]
+        grid = np.union1d(grid, even[:-1][within > 1.001 * np.diff(even)])
+    return grid
 
 
 def around_poles(poles: Callable[[float], np.ndarray], low: float, high: float, moving: bool) -> np.ndarray:
@@ -65,39 +70,60 @@ def tops_of(curves: Curves, grid: np.ndarray, values: np.ndarray, floor: np.ndar
     curve, index = np.array(found, dtype=int).reshape(-1, 2).T
     if not found:
         return curve, np.zeros(0)
-    from scipy.optimize import elementwise
+    size = values[index, curve]
 
-    # Near a pole the inverse square is a parabola.
-    best = elementwise.find_minimum(
-        lambda places, which, size: (_own(curves, places, which) / size + 1e-30) ** -2,
-        (grid[index - 1], grid[index], grid[index + 1]),
-        args=(curve, values[index, curve]),
-        tolerances={"xrtol": 1e-9, "frtol": 1e-13},
-    )
-    return curve, np.where(np.isfinite(best.x), best.x, grid[index])
+    def depth(places: np.ndarray, which: np.ndarray, size: np.ndarray) -> np.ndarray:
+        """Near a pole this is a parabola."""
+        return (_own(curves, places, which) / size + 1e-30) ** -2
+
+    around = index + np.arange(-1, 2)[:, None]
+    places, depths, smooth = grid[around], (values[around, curve] / size + 1e-30) ** -2, np.ones(len(curve), dtype=bool)
+    best, reach = _vertex(places, depths), (places[2] - places[0]) / 2
+    for _ in range(2):  # two close looks place a smooth top
+        reach = reach / 20
+        near = np.clip(best + reach * np.arange(-1, 2)[:, None], places[0], places[2])
+        depths = depth(near.ravel(), np.tile(curve, 3), np.tile(size, 3)).reshape(3, -1)
+        smooth &= (depths[1] < np.minimum(depths[0], depths[2])) & (depths[1] <= 1 + 1e-9)
+        before, best = best, np.where(smooth, _vertex(near, depths), best)
+    if (rest := ~smooth | (abs(best - before) > 0.02 * reach)).any():
+        from scipy.optimize import elementwise
+
+        x = elementwise.find_minimum(
+            depth, tuple(places[:, rest]), args=(curve[rest], size[rest]), tolerances={"xrtol": 1e-9, "frtol": 1e-13}
+        ).x
+        best[rest] = np.where(np.isfinite(x), x, places[1, rest])
+    return curve, best
 
 
-def peaks_of(curves: Curves, grid: np.ndarray, values: np.ndarray, floor: np.ndarray) -> Peaks:
-    curve, place = tops_of(curves, grid, values, floor)
+def _vertex(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Of the parabola through three points; or the middle one, if it has no least value."""
+    with np.errstate(all="ignore"):
+        left, right = np.diff(y, axis=0) / np.diff(x, axis=0)
+        vertex = (x[0] + x[1]) / 2 - left * (x[2] - x[0]) / 2 / (right - left)
+    return np.where(np.isfinite(vertex) & (right > left), vertex, x[1])
+
+
+def peaks_at(curves: Curves, grid: np.ndarray, values: np.ndarray, curve: np.ndarray, place: np.ndarray) -> Peaks:
+    """The heights and half-power points of these tops."""
     if not len(curve):
         return Peaks(curve, *np.zeros((4, 0)))
     from scipy.optimize import elementwise
 
-    height, sides = _own(curves, place, curve), []
-    below = values[:, curve] < height / np.sqrt(2)
-    for side in (-1, 1):
-        distance = np.where(below & (side * (grid[:, None] - place) > 0), abs(grid[:, None] - place), np.inf)
-        has, outer, points = np.isfinite(distance.min(axis=0)), distance.argmin(axis=0), np.full(len(place), np.nan)
-        if has.any():
-            inner = side * np.maximum(side * grid[outer[has] - side], side * place[has])
-            points[has] = elementwise.find_root(
-                lambda places, which, top: 1 / (_own(curves, places, which) / top + 1e-30) - np.sqrt(2),
-                tuple(np.sort([inner, grid[outer[has]]], axis=0)),
-                args=(curve[has], height[has]),
-                tolerances={"xrtol": 1e-13, "fatol": 1e-10},
-            ).x
-        sides.append(points)
-    return Peaks(curve, place, height, *sides)
+    height = _own(curves, place, curve)
+    side, top = np.repeat([-1, 1], len(curve)), np.tile(np.arange(len(curve)), 2)
+    beyond = side * (grid[:, None] - place[top])
+    distance = np.where((values[:, curve[top]] < height[top] / np.sqrt(2)) & (beyond > 0), beyond, np.inf)
+    has, points = np.isfinite(distance.min(axis=0)), np.full(len(top), np.nan)
+    if has.any():
+        side, top, outer = side[has], top[has], distance.argmin(axis=0)[has]
+        inner = side * np.maximum(side * grid[outer - side], side * place[top])
+        points[has] = elementwise.find_root(
+            lambda places, which, size: 1 / (_own(curves, places, which) / size + 1e-30) - np.sqrt(2),
+            tuple(np.sort([inner, grid[outer]], axis=0)),
+            args=(curve[top], height[top]),
+            tolerances={"xrtol": 1e-13, "fatol": 1e-10},
+        ).x
+    return Peaks(curve, place, height, *points.reshape(2, -1))
 
 
 def _own(curves: Curves, places: np.ndarray, which: np.ndarray) -> np.ndarray:

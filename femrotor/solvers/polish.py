@@ -4,7 +4,6 @@ import numpy as np
 
 from femrotor.solvers.arrays import padded, product
 from femrotor.solvers.core import Core
-from femrotor.solvers.dense import Projection
 from femrotor.solvers.newton import PencilAtSpeeds, iterate
 from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT, Residuals
 from femrotor.solvers.subspace import Subspace
@@ -45,7 +44,6 @@ class Polisher:
         self._inverses = np.zeros((len(s), core.size + 1, core.size), dtype=complex)
         self._rough_shapes = np.zeros((core.size, len(s)), dtype=complex)
         self._inverted = np.zeros(len(s), dtype=bool)
-        self._turned: tuple[np.ndarray, Projection] | None = None
 
     def finish(self) -> None:
         """Polish all, and grow the basis until they pass. Of many speeds, a few spread ones show what it lacks."""
@@ -105,7 +103,7 @@ class Polisher:
         self._lost[which] = self._leeway[which] == 0
         if not len(which := which[~self._lost[which]]):
             return
-        turn, projection = self._turn()
+        turn, projection = self._core.turned(self._space.projection)
         s, y = self.s[which], product(turn.T, self.y[:, which])
         y /= np.linalg.norm(y, axis=0)
         pencil = PencilAtSpeeds(projection, self.speeds[which])
@@ -126,13 +124,3 @@ class Polisher:
             s = np.where(self._rough[which].real == 0, 1j * s.imag, s)
         self.s[which[good]], self.y[:, which[good]], self._lost[which] = s[good], product(turn, y[:, good]), ~good
         self._solved_on[which] = 1 if tolerance == _LOOSELY else size
-
-    def _turn(self) -> tuple[np.ndarray, Projection]:
-        """The basis turned so that the core comes first."""
-        if self._turned is None or len(self._turned[0]) != len(self._space):
-            turn, projection = np.eye(len(self._space)), self._space.projection
-            if (own := self._core.turn) is not None:
-                turn[: len(own), : len(own)] = own
-                projection = projection.on(turn)
-            self._turned = turn, projection
-        return self._turned

@@ -4,6 +4,7 @@ Weights are (points, 3, 3): for the constant, cos 2Wt and sin 2Wt parts, and in 
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -27,6 +28,18 @@ class Reduced:
         if self.pencil.varying:
             total += self.pencil.varying.projected(self._varying(speeds, weights), self.projection.on_varying)
         return total
+
+    @cached_property
+    def patterns(self) -> np.ndarray:
+        """(patterns, size, size) of which each sum is a mix: the terms, and then each entry that varies."""
+        varying, terms = self.pencil.varying, self._matrices.reshape(-1, self.size, self.size)
+        return np.concatenate([terms, varying.patterns(self.projection.on_varying)]) if varying else terms
+
+    def shares(self, speeds: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """(points, patterns)"""
+        return np.hstack(
+            [self._factors(speeds, weights), *([self._varying(speeds, weights)] if self.pencil.varying else [])]
+        )
 
     def forces(self, speeds: np.ndarray, weights: np.ndarray, shapes: np.ndarray) -> np.ndarray:
         """The same sums of the full matrices, each times its column of `shapes`."""

@@ -7,6 +7,7 @@ needs no starting acceleration and puts what has no mass in balance.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from femrotor.errors import SolverError
 from femrotor.progress import tracked
 
 STAGE_SHARES = (2 / 3, 1 / 3)  # of the time, that the middle and the end of a step stand for
-_CHUNK_ENTRIES, _MOST_ITERATIONS = 400_000, 40
+_CHUNK_ENTRIES, _MOST_ITERATIONS = 200_000, 40
 
 
 class Tableau(NamedTuple):
@@ -37,7 +38,8 @@ class NoBalanceError(SolverError):
 class Equations:
     """Each function but `nonlinear` takes the times of whole steps' stages. For m nonlinear forces, T is (m, n)."""
 
-    coefficients: Callable[[np.ndarray], np.ndarray]  # (times, 3, n, n): K, C and M
+    patterns: np.ndarray  # (patterns, n, n)
+    shares: Callable[[np.ndarray], np.ndarray]  # (times, 3, patterns): of each in K, C and M
     loads: Callable[[np.ndarray], np.ndarray]  # (times, n)
     constant: bool  # whether the coefficients and T are
     contacts: Callable[[np.ndarray], np.ndarray]  # (times, 2, m, n): T and its rate of change
@@ -55,24 +57,34 @@ def integrate(
     if m:
         T, rate = first_contacts
         forces[0] = equations.nonlinear(0.0, np.array([T @ start[0], T @ start[1] + rate @ start[0]]))
-    size = min(max(_CHUNK_ENTRIES // (n * (1 if equations.constant else 6 * n)), 1), 2000)
+    size = min(max(_CHUNK_ENTRIES // (n * (3 if equations.constant else 8 * n)), 1), 2000)
+    transposed = equations.patterns.mT.reshape(-1, n * n)
     for first in tracked([0, *range(1, count, size)], "time steps"):
         tableau, steps = (_LOBATTO, np.arange(first, min(first + size, count))) if first else (_RADAU, np.zeros(1))
         times = step * (steps[:, None] + tableau.times)
         predictor, corrector = _stage_weights(tableau, step)
         distinct = times[:1] if equations.constant else times
-        KCM = equations.coefficients(distinct.ravel()).reshape(-1, 2, 3, n, n)
-        matrices = np.einsum("ipj,sipab->siajb", corrector, KCM, optimize=True).reshape(-1, 2 * n, 2 * n)
-        loads, ends = equations.loads(times.ravel()).reshape(-1, 2, n), np.zeros((len(steps), n))
-        contacts = equations.contacts(distinct.ravel()).reshape(len(distinct), 2, 2, m, n)
+        shares = equations.shares(distinct.ravel()).reshape(len(distinct), 2, 3, -1)
+        loads, ends = equations.loads(times.ravel()).reshape(-1, 2 * n), np.zeros((len(steps), n))
+        # For each stage: K and C, and the matrices on the two stages' y''. They are transposed, as LAPACK wants them.
+        shares = np.concatenate([shares[:, :, :2], corrector.mT @ shares], axis=2)
+        blocks = (shares.reshape(-1, len(transposed)) @ transposed).reshape(-1, 2, 4, n, n)
+        matrices, restoring = blocks[:, :, 2:].transpose(0, 2, 3, 1, 4).reshape(-1, 2 * n, 2 * n).mT, blocks[:, :, :2]
+        if equations.constant and not m and len(steps) > 3 * n:
+            state = _linear_steps(matrices[0], restoring[0], predictor, corrector, loads, state, ends)
+            steps = steps[:0]
+        contacts = equations.contacts(distinct.ravel()).reshape(len(distinct), 2, 2, m, n) if m else distinct
         for k in range(len(steps)):
             if k < len(matrices):
-                (factors, pivots, _), restoring = lapack.dgetrf(matrices[k]), KCM[k, :, :2]
+                (factors, pivots, _), KC = (
+                    lapack.dgetrf(matrices[k], overwrite_a=True),
+                    restoring[k].reshape(2, 2 * n, n),
+                )
                 if m:
                     balance.prepare(contacts[k], corrector, factors, pivots)
             guess = predictor @ state  # (2, 3, n): y, y' and y'' of each stage, if the stages' y'' were zero
-            right = loads[k] - (restoring @ guess[:, :2, :, None]).sum(axis=1)[..., 0]
-            accelerations = lapack.dgetrs(factors, pivots, right.ravel())[0].reshape(2, n)
+            right = loads[k] - (guess.reshape(2, 1, 3 * n)[..., : 2 * n] @ KC).ravel()
+            accelerations = lapack.dgetrs(factors, pivots, right)[0].reshape(2, n)
             if m:
                 accelerations += balance.accelerations(times[k], guess + corrector @ accelerations)
                 forces[first + k + 1] = balance.forces[m:]
@@ -80,8 +92,31 @@ def integrate(
             ends[k] = state[0]
         if not abs(ends).max() < 1e100:
             raise SolverError(f"the motion has grown without bound by {times[-1, -1]:.4g} s; check the stability")
-        outputs[first + 1 : first + 1 + len(steps)] = ends @ watched.T
+        outputs[first + 1 : first + 1 + len(ends)] = ends @ watched.T
     return outputs, forces
+
+
+def _linear_steps(
+    matrix: np.ndarray,
+    restoring: np.ndarray,
+    predictor: np.ndarray,
+    corrector: np.ndarray,
+    loads: np.ndarray,
+    state: np.ndarray,
+    ends: np.ndarray,
+) -> np.ndarray:
+    """With constant coefficients, a step is one product. Fills `ends`, and returns the last state."""
+    n, solve = state.shape[1], partial(lapack.dgetrs, *lapack.dgetrf(matrix)[:2])
+    from_stages = np.kron(corrector[1], np.eye(n))
+    forces = np.einsum("ipq,ipba->iaqb", predictor[:, :2], restoring).reshape(2 * n, 3 * n)
+    transition = np.kron(predictor[1], np.eye(n)) - from_stages @ solve(forces)[0]
+    states, state = solve(loads.T)[0].T @ from_stages.T, state.ravel()
+    with np.errstate(over="ignore", invalid="ignore"):
+        for row in states:
+            row += transition @ state
+            state = row
+    ends[:] = states[:, :n]
+    return state.reshape(3, n)
 
 
 def _stage_weights(tableau: Tableau, h: float) -> tuple[np.ndarray, np.ndarray]:

@@ -38,14 +38,17 @@ class Varying:
         """Make `at` quick for these speeds, since many cost little more than one."""
         if len(self._kept) > _MOST_KEPT:
             self._kept.clear()
-        if new := [speed for speed in speeds.tolist() if speed not in self._kept]:
+        if new := [speed for speed in dict.fromkeys(speeds.tolist()) if speed not in self._kept]:
             self._kept.update(zip(new, self.over(np.array(new)), strict=True))
 
+    def kept(self, speeds: np.ndarray) -> np.ndarray:
+        """As `over`, for speeds that may repeat or come again."""
+        self.prepare(speeds)
+        return np.array([self._kept[speed] for speed in speeds.tolist()]) if len(speeds) else self.over(speeds)
+
     def each(self, speeds: np.ndarray) -> np.ndarray:
-        """(3, points, entries) K, C and M without the periodic part, at speeds that may repeat."""
-        distinct, back = np.unique(speeds, return_inverse=True)
-        self.prepare(distinct)
-        return np.array([self._kept[speed][0] for speed in distinct.tolist()]).swapaxes(0, 1)[:, back]
+        """(3, points, entries) K, C and M without the periodic part."""
+        return self.kept(speeds)[:, 0].swapaxes(0, 1)
 
     def envelope(self, weights: np.ndarray, low: float, high: float) -> np.ndarray:
         """A stiffness on each row that bounds K, C and M with these weights, between two speeds."""

@@ -60,7 +60,8 @@ def test_without_damping_the_energy_is_kept_at_any_step(step):
         return np.zeros(4)
 
     equations = Equations(
-        lambda t: np.tile([K, G, M], (len(t), 1, 1, 1)),
+        np.array([K, G, M]),
+        lambda t: np.tile(np.eye(3), (len(t), 1, 1)),
         lambda t: np.zeros((len(t), 4)),
         True,
         lambda t: np.tile([np.eye(4), np.zeros((4, 4))], (len(t), 1, 1, 1)),

@@ -1,0 +1,26 @@
+"""What the benchmarks share."""
+
+import subprocess
+import time
+from collections.abc import Callable
+from typing import Any
+
+
+def best(job: Callable[..., object], repeats: int, fresh: Callable[[], Any] | None = None) -> float:
+    """The least time of several runs. With `fresh`, each run gets a new value from it, which is not timed."""
+    times = []
+    for _ in range(repeats):
+        given = [fresh()] if fresh else []
+        start = time.perf_counter()
+        job(*given)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def output(*command: object) -> str:
+    return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout
+
+
+def verdict(text: str, holds: bool) -> bool:
+    print(f"{text}: {'holds' if holds else 'MISSED'}", flush=True)
+    return holds
