@@ -48,7 +48,7 @@ def kernel_times(job: Callable[[], object], repeats: int = 5) -> list[str]:
         for _ in range(repeats):
             timed(job, "the whole job")()
     return [
-        f"{name}: {1e3 * spent[name, False]:.1f} ms, {spent[name, False] / spent[name, True]:.1f} times its LAPACK calls"
+        f"{name}: {1e3 * spent[name, False]:.1f} ms, {spent[name, False] / spent[name, True]:.1f} times its LAPACK"
         for name in ("the whole job", *KERNELS)
         if spent[name, True]
     ]

@@ -19,7 +19,7 @@ from femrotor.analyses.critical import CriticalSpeedResult, Search, critical_tab
 from femrotor.analyses.fem_method import NO_CRITICAL_SPEEDS
 from femrotor.analyses.meshing import Method, solve
 from femrotor.analyses.modal import modal_change, shortfall
-from femrotor.analyses.request import MOST_MODES, MOST_SPEEDS, count_within, list_of, request_for, speed_of
+from femrotor.analyses.request import MOST_MODES, count_within, request_for, speeds_of
 from femrotor.analyses.result import announced, long_table, measured, rows_of
 from femrotor.analyses.waves import frequency_of_mode
 from femrotor.errors import InputError
@@ -91,7 +91,7 @@ def campbell(
     """
     request = request_for(rotor, method, elements, degree, tolerance)
     count = count_within("modes", modes, MOST_MODES[method])
-    given = np.array([speed_of("speeds", speed) for speed in list_of("speeds", speeds, MOST_SPEEDS)])
+    given = speeds_of("speeds", speeds)
     ascending, back = np.unique(given, return_inverse=True)
     if len(ascending) < 2:
         raise InputError("speeds: a Campbell diagram needs at least two different speeds; modal solves at one")

@@ -114,16 +114,17 @@ class ModeSet:
         The rest is the parts' own unknowns and the tilts. It decides whirl and scale only if the shaft's axis is still.
         """
         shaft, length = len(self.sampling.places), self.sampling.places[-1]
-        rest = np.hstack([self.shapes[:, shaft:, :2], self.shapes[:, :shaft:_TILT_STEP, 2:] * length]) * _FAINT
-        x, y = np.hstack([self.shapes[:, :shaft, :2], rest]).transpose(2, 0, 1)
-        return x, y
+        by_sample = self.shapes.transpose(2, 1, 0)  # the order in which a method's products leave them
+        rest = np.hstack([by_sample[:2, shaft:], by_sample[2:, :shaft:_TILT_STEP] * length]) * _FAINT
+        x, y = np.hstack([by_sample[:2, :shaft], rest])
+        return x.T, y.T
 
     def whirl(self) -> tuple[np.ndarray, np.ndarray]:
         """The word for each mode, and its index from -1 (backward circles) to 1 (forward circles)."""
         (x, y), weights = self.orbits, self.sampling.weights
-        sense = 2 * np.sign(self.values.imag) * oscillating(self.values) / ((abs(x) ** 2 + abs(y) ** 2) @ weights)
-        areas = (x * y.conj()).imag * weights * sense[:, None]
-        index, swept = np.clip(areas.sum(axis=1).round(12), -1, 1) + 0.0, abs(areas).sum(axis=1)
+        squares = sum(np.square(part) @ weights for part in (x.real, x.imag, y.real, y.imag))
+        sense, areas = 2 * np.sign(self.values.imag) * oscillating(self.values) / squares, (x * y.conj()).imag
+        index, swept = np.clip((areas @ weights * sense).round(12), -1, 1) + 0.0, abs(areas) @ weights * abs(sense)
         mixed = (swept - abs(index)) / 2 > _MIXED * swept
         return np.select([swept < _STRAIGHT, mixed, index > 0], ["planar", "mixed", "forward"], "backward"), index
 

@@ -10,7 +10,7 @@ from femrotor.analyses.columns import SolvedResult, method_words, speed_words
 from femrotor.analyses.forced import OnBasis, forced_for
 from femrotor.analyses.orbits import phase
 from femrotor.analyses.probes import along, point_words, probe_columns, probe_places, probes_of
-from femrotor.analyses.request import MOST_SPEEDS, list_of, request_for, speed_of, with_nodes_at
+from femrotor.analyses.request import request_for, speed_of, speeds_of, with_nodes_at
 from femrotor.analyses.result import announced, measured, rows_of
 from femrotor.errors import InputError
 from femrotor.model import Rotor
@@ -78,7 +78,7 @@ def frequency_response(
     reads along the force. By default the force's own point is read.
     """
     request, spin = request_for(rotor, "fem", elements, degree, tolerance), speed_of("speed", speed)
-    given = np.array([speed_of("frequencies", value) for value in list_of("frequencies", frequencies, MOST_SPEEDS)])
+    given = speeds_of("frequencies", frequencies)
     force, *others = probes_of(rotor, [None] if force_at is None else force_at, "force_at")
     if others:
         raise InputError("force_at: give one point")

@@ -6,13 +6,15 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from femrotor.analyses.bearings import check_film
 from femrotor.analyses.equilibrium import with_journal_loads
 from femrotor.block import MOTIONS
 from femrotor.errors import InputError, brief, one_of
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, mesh_of
 from femrotor.model import Force, Point, Rotor
-from femrotor.model.fields import checked, require
+from femrotor.model.fields import SMALLEST, checked, require
 from femrotor.units import NUMBER, SPEED
 
 METHODS = ("fem", "exact", "myklestad")
@@ -128,6 +130,15 @@ def speed_of(name: str, value: object) -> float:
     if speed > TOP_SPEED:
         raise InputError(f"{name}: {speed:g} rad/s is past the limit of {TOP_SPEED:g} rad/s")
     return speed + 0.0
+
+
+def speeds_of(name: str, values: Any) -> np.ndarray:
+    plain = (
+        isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype == float and 0 < len(values) <= MOST_SPEEDS
+    )
+    if plain and (((values >= SMALLEST) & (values <= TOP_SPEED)) | (values == 0)).all():
+        return values + 0.0
+    return np.array([speed_of(name, value) for value in list_of(name, values, MOST_SPEEDS)])
 
 
 def list_of(name: str, values: Any, most: int) -> list[Any]:

@@ -33,6 +33,13 @@ class SweepModes:
         """How far each rough root may be off."""
         return 0 * values.real
 
+    def corners(self, low: float, high: float) -> np.ndarray:
+        return np.zeros(0)
+
+    def is_smooth(self, modes: ModeSet) -> bool:
+        """Whether these may be interpolated: they are rough, and none is about to stop oscillating."""
+        return False
+
     def polished(self, selections: list[Selection]) -> ModeSet:
         """Those wanted, end to end. An infinite residual marks one that must be solved afresh."""
         return joined([modes.take(which) for modes, which in selections])
@@ -62,6 +69,13 @@ class FemSweepModes(SweepModes):
 
     def roughness(self, values: np.ndarray) -> np.ndarray:
         return self._roots.roughness(values)
+
+    def corners(self, low: float, high: float) -> np.ndarray:
+        return self.method.space.pencil.corners(low, high)
+
+    def is_smooth(self, modes: ModeSet) -> bool:
+        swinging = abs(modes.values.imag) > 0.3 * abs(modes.values)
+        return self._roots.is_rough and bool((swinging & np.isnan(modes.residuals)).all())
 
     def polished(self, selections: list[Selection]) -> ModeSet:
         rough, isotropic = super().polished(selections), self.method.space.pencil.isotropic

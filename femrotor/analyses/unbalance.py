@@ -12,7 +12,7 @@ from femrotor.analyses.excitations import driving_ratios, gravity, turning_loads
 from femrotor.analyses.forced import forced_for
 from femrotor.analyses.orbits import major, minor, phase
 from femrotor.analyses.probes import along, point_words, probe_columns, probe_places, probes_of
-from femrotor.analyses.request import MOST_SPEEDS, list_of, request_for, speed_of
+from femrotor.analyses.request import request_for, speeds_of
 from femrotor.analyses.result import announced, measured, rows_of
 from femrotor.analyses.synchronous import Synchronous
 from femrotor.errors import InputError
@@ -171,7 +171,7 @@ def unbalance_response(
     that is not round also answers to gravity, at order 2.
     """
     request = request_for(rotor, "fem", elements, degree, tolerance)
-    given = np.array([speed_of("speeds", speed) for speed in list_of("speeds", speeds, MOST_SPEEDS)])
+    given = speeds_of("speeds", speeds)
     probes, layout = probes_of(rotor, at), layout_of(rotor)
     if not given.any():
         raise InputError("speeds: give at least one above zero")

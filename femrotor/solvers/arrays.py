@@ -24,3 +24,9 @@ def padded(columns: np.ndarray, size: int) -> np.ndarray:
     whole = np.zeros((size, columns.shape[1]), dtype=complex)
     whole[: len(columns)] = columns
     return whole
+
+
+def squares_of(columns: np.ndarray) -> np.ndarray:
+    """The square of the length of each complex column."""
+    squares = np.einsum("ij,ij->j", parts := as_real(columns), parts)
+    return squares[::2] + squares[1::2]

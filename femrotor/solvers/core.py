@@ -4,12 +4,13 @@ Roots on them are cheap and roughly right, and none is missing: along all other 
 identity, so it cannot be singular there. Newton's method in polish.py then makes them exact.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy.linalg import lapack
 
 from femrotor.solvers.arrays import product
 from femrotor.solvers.dense import Eigenpairs, Projection
@@ -48,31 +49,43 @@ class Core:
         """As a projection's. On a rough core no digit is at stake, so the plain companion matrix serves."""
         if self.turn is None:
             return self.whole.roots(speed, vectors)
-        p, varying, origin = self.size, self.pencil.varying, self.whole.shift
-        constant, linear, square = self._shifted
+        p, varying, (constant, linear, square) = self.size, self.pencil.varying, self._shifted
         Q = constant + speed * (linear + speed * square)
         if varying:
-            Q = Q + varying.projected(self._by_power.T @ varying.at(speed)[0], self.projection.on_varying)
-        operator = np.eye(2 * p, k=-p, dtype=Q.dtype)
-        operator[:p] = np.linalg.solve(Q[0], np.concatenate(Q[1:], axis=1))
+            Q = Q + (self._by_power.T @ varying.at(speed)[0] @ self._patterns).reshape(3, p, p)
+        solve = lapack.zgesv if Q.dtype == complex else lapack.dgesv
+        operator = np.eye(2 * p, k=-p, dtype=Q.dtype, order="F")
+        *_, operator[:p], singular = solve(Q[0], np.concatenate(Q[1:], axis=1))
+        if singular:
+            return self.projection.roots(speed, vectors)
         inverses, states = np.linalg.eig(operator) if vectors else (np.linalg.eigvals(operator), operator[:0])
         finite = np.flatnonzero(abs(inverses) > 1e-4)
-        values = origin + self.radius / inverses[finite].astype(complex)
+        values = self.whole.shift + self.radius / inverses[finite].astype(complex)
         rising = np.argsort(abs(values), kind="stable")
         return values[rising], states[:p, finite[rising]]
 
-    def turned(self, projection: Projection) -> tuple[np.ndarray, Projection]:
-        """The turn for a basis that may have grown since, and the projection after it, with the core first."""
-        if self._turned[:1] != [projection]:
-            turn = np.eye(len(projection.matrices[0]))
-            if self.turn is not None:
-                turn[: len(self.turn), : len(self.turn)] = self.turn
-            self._turned[:] = projection, turn, projection if self.turn is None else projection.on(turn)
-        return self._turned[1], self._turned[2]
+    def turned(self, projection: Projection) -> Projection:
+        """With the core first, from the projection on a basis that may have grown since."""
+        if self.turn is not None and self._turned[:1] != [projection]:
+            matrices = [self.into_turned(self.into_turned(A).T).T for A in projection.matrices]
+            on_varying = self.into_turned(projection.on_varying.T).T
+            self._turned[:] = projection, replace(projection, matrices=matrices, on_varying=on_varying)
+        return projection if self.turn is None else self._turned[1]
+
+    def into_turned(self, y: np.ndarray) -> np.ndarray:
+        return y if self.turn is None else np.vstack([product(self.turn.T, y[: len(self.turn)]), y[len(self.turn) :]])
+
+    def out_of_turned(self, y: np.ndarray) -> np.ndarray:
+        return y if self.turn is None else np.vstack([product(self.turn, y[: len(self.turn)]), y[len(self.turn) :]])
 
     def lifted(self, coordinates: np.ndarray) -> np.ndarray:
         """From the core's coordinates to those of the basis."""
         return coordinates if self.turn is None else product(self.turn[:, : self.size], coordinates)
+
+    @cached_property
+    def _patterns(self) -> np.ndarray:
+        assert self.pencil.varying
+        return self.pencil.varying.patterns(self.projection.on_varying).reshape(-1, self.size**2)
 
     @cached_property
     def _by_power(self) -> np.ndarray:

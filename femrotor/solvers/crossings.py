@@ -74,18 +74,17 @@ def _roots_near_line(space: Subspace, speed: float, top: float) -> Candidates:
 
 def _through_core(space: Subspace, core: Core, order: float, low: float, high: float) -> Roots | None:
     """Scan the core, and move each crossing to the exact one. None if a rough crossing could mislead."""
-    scan = LevelScan(core, order, low, high, MOST_DAMPING + 2 * _DAMPING_MARGIN)
+    most, wanted = MOST_DAMPING + 2 * _DAMPING_MARGIN, MOST_DAMPING + _DAMPING_MARGIN
+    scan = LevelScan(core, order, low, high, most, wanted)
     speeds = scan.crossing_speeds()
-    if scan.has_near_miss(_MARGIN, MOST_DAMPING + _DAMPING_MARGIN):
+    if scan.has_near_miss(_MARGIN) or any(abs(scan.at(speed)).min() > _MARGIN for speed in speeds):
         return None
     found = [(np.zeros(0, dtype=complex), np.zeros(0), np.zeros((core.size, 0)), np.zeros(0))]
-    ends = [end for end in (scan.low, high) if (abs(scan.at(end)) < _MARGIN).any()]
-    for speed in (*speeds, *ends):  # a crossing just beyond an end may really lie within the range
+    ends = [scan.low, high]  # a crossing just beyond an end may really lie within the range
+    for speed in (speed for speed in (*speeds, *ends) if scan.is_wanted_near(speed, _MARGIN)):
         values, y = distinct_roots(core, speed)
-        near = abs(levels_of(values, MOST_DAMPING + 2 * _DAMPING_MARGIN) / (order * speed) - 1) < 1.1 * _MARGIN
-        if not near.any():
-            return None
-        near &= abs(values.real) <= (MOST_DAMPING + _DAMPING_MARGIN) * abs(values)
+        near = abs(levels_of(values, most) / (order * speed) - 1) < 1.1 * _MARGIN
+        near &= abs(values.real) <= 1.001 * wanted * abs(values)
         leeway = leeways(values, y, space.pencil.isotropic)
         found.append((values[near], np.full(near.sum(), speed), y[:, near], leeway[near]))
     values, speeds, y, leeway = map(np.hstack, zip(*found, strict=True))
@@ -107,7 +106,7 @@ def _meet_line(polisher: Polisher, order: float) -> bool:
     for _ in range(12):
         s, speeds = polisher.s.copy(), polisher.speeds
         misses = abs(s.imag) - order * speeds
-        if (abs(misses) <= 1e-12 * order * speeds).all():
+        if (abs(misses) <= 1e-11 * order * speeds).all():
             polisher.finish()
             if (polisher.s == s).all() or not np.isfinite(polisher.residuals).all():
                 return bool(np.isfinite(polisher.residuals).all())
@@ -121,7 +120,9 @@ def _meet_line(polisher: Polisher, order: float) -> bool:
 
 
 def _scanned_roots(projection: Projection, order: float, low: float, high: float) -> Candidates:
-    speeds = LevelScan(Core(projection, len(projection.mass)), order, low, high, MOST_DAMPING).crossing_speeds()
+    speeds = LevelScan(
+        Core(projection, len(projection.mass)), order, low, high, MOST_DAMPING, MOST_DAMPING
+    ).crossing_speeds()
     found = [(np.zeros(0, dtype=complex), np.zeros(0), np.zeros((len(projection.mass), 0)))]
     for tied in np.split(speeds, np.flatnonzero(np.diff(speeds) > 1e-10 * speeds[1:]) + 1) if len(speeds) else []:
         values, coordinates = distinct_roots(projection, tied[0])

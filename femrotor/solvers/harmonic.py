@@ -50,20 +50,18 @@ class HarmonicSolver:
 
         If `checked`, the basis grows until the residual at every point is below the goal. A few spread points go first.
         """
-        loaded, pieces = self._loaded(loads, points), []
+        loaded = self._loaded(loads, points)
+        pieces: Pieces = []
         if not checked:
             chunks = self._chunks(loaded, 10 * len(self.space))
             pieces = [(chunk, self._projected(loads, points.take(chunk))) for chunk in chunks]
         elif len(loaded):
             top = points.speeds.max()
             self.space.cover(abs(points.frequencies).max() + min(self.harmonics, 2) * top, top)
-            first = loaded[np.unique(np.linspace(0, len(loaded) - 1, _FIRST_POINTS).astype(int))]
-            rest = np.setdiff1d(loaded, first)
-            for chunk in self._chunks(first, len(loads)):
-                pieces += self._converged(loads, points, chunk, goal / (1 + bool(len(rest))))
-            if not self.harmonics and self.space.is_many(len(rest)):
-                rest = self._in_bulk(loads, points, rest, goal, pieces)
-            for chunk in self._chunks(rest, len(loads)):
+            if not self.harmonics and self.space.is_many(len(loaded), loads):
+                loaded = self._in_bulk(loads, points, loaded, goal, pieces)
+            first = _spread(loaded)
+            for chunk in (*self._chunks(first, len(loads)), *self._chunks(np.setdiff1d(loaded, first), len(loads))):
                 pieces += self._converged(loads, points, chunk, goal)
         found = np.zeros((len(points.speeds), 2 * self.harmonics + 1, len(self.space)), dtype=complex)
         for which, y in pieces:
@@ -88,25 +86,31 @@ class HarmonicSolver:
 
     def _in_bulk(self, loads: np.ndarray, points: Points, which: np.ndarray, goal: float, pieces: Pieces) -> np.ndarray:
         """Solve and check many points with no full solve for any. Returns those still in doubt."""
-        for _ in range(_MOST_ROUNDS):
+        space = self.space
+        for attempt in range(_MOST_ROUNDS):
+            size = len(space)
+            for chunk in (
+                self._chunks(_spread(np.sort(which)), len(loads)) if attempt or not space.has_leftover(loads) else ()
+            ):
+                self._converged(loads, points, chunk, goal / 2, confirmed=False)
+            if attempt and len(space) == size:
+                break
             shares = np.zeros(len(points.speeds))
-            for chunk in self._chunks(which, 10 * len(self.space)):
-                some = points.take(chunk)
-                y = self._projected(loads, some)
-                factors = [term.factor(1j * some.frequencies, some.speeds) for term in self.space.pencil.terms]
-                bounds = self.space.leftover(np.vstack([factors, -some.amounts.T]), y[:, 0].T, loads)
+            for chunk in self._chunks(which, 10 * len(space)):
+                y = self._projected(loads, some := points.take(chunk))
+                factors = [term.factor(1j * some.frequencies, some.speeds) for term in space.pencil.terms]
+                bounds = space.leftover(np.vstack([factors, -some.amounts.T]), y[:, 0].T, loads)
                 shares[chunk] = bounds / (np.linalg.norm(y[:, 0], axis=1) + 1e-300)
                 pieces.append((chunk[shares[chunk] <= goal], y[shares[chunk] <= goal]))
-            which, size = np.argsort(-shares)[: (shares > goal).sum()], len(self.space)
-            if not self.space.is_many(len(which)):
-                break
-            for chunk in self._chunks(which[:: len(which) // _FIRST_POINTS + 1], len(loads)):
-                self._converged(loads, points, chunk, goal / 3)
-            if len(self.space) == size:
+            which = which[~(shares[which] <= goal)]
+            if 2 * len(which) <= len(space) * len(space.pencil.terms):
                 break
         return which
 
-    def _converged(self, loads: np.ndarray, points: Points, which: np.ndarray, goal: float) -> Pieces:
+    def _converged(
+        self, loads: np.ndarray, points: Points, which: np.ndarray, goal: float, confirmed: bool = True
+    ) -> Pieces:
+        """Unless `confirmed`, it stops a round early, when the basis is likely to do."""
         pieces = []
         for _ in range(_MOST_ROUNDS):
             y = self._projected(loads, some := points.take(which))
@@ -124,6 +128,8 @@ class HarmonicSolver:
                 if (norms <= max(goal, RESIDUAL_LIMIT) * size).all():
                     return [*pieces, (which, y)]
                 break
+            if not confirmed and (norms <= 300 * goal * size).all():
+                return []
             failed = failed.reshape(y.shape[1], -1).any(axis=0)
             pieces.append((which[~failed], y[~failed]))
             which = which[failed]
@@ -151,11 +157,11 @@ class HarmonicSolver:
         if len(speeds) * len(space) ** 3 > _WORTH_STEPS and has_core(space):
             core = known_core(space, 2 * abs(points.frequencies).max(), speeds.min(), speeds.max())
             if core.is_rough:
-                turn, turned = core.turned(space.projection)
+                turned = core.turned(space.projection)
                 found, settled = responses(
-                    PencilAtSpeeds(turned, speeds), core.size, 1j * points.frequencies, product(turn.T, right.T)
+                    PencilAtSpeeds(turned, speeds), core.size, 1j * points.frequencies, core.into_turned(right.T)
                 )
-                y[:, 0] = product(turn, found).T
+                y[:, 0] = core.out_of_turned(found).T
         for chunk in self._chunks(np.flatnonzero(~settled), len(space) ** 2):
             y[chunk] = self._directly(points.take(chunk), right[chunk, :, None])
         return y
@@ -187,3 +193,7 @@ class HarmonicSolver:
         for k in sorted(links, key=abs):
             y[k] = links[k] @ y[k - np.sign(k)]
         return np.stack([y[k][..., 0] for k in range(-H, H + 1)], axis=1)
+
+
+def _spread(indices: np.ndarray) -> np.ndarray:
+    return indices[np.unique(np.linspace(0, len(indices) - 1, min(_FIRST_POINTS, len(indices))).astype(int))]

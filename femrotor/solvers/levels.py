@@ -3,13 +3,15 @@
 Sorting makes each a continuous function of the speed with no tracking, so none can be lost to a swap.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from femrotor.errors import SolverError
 from femrotor.solvers.core import Core
 from femrotor.solvers.zeros import SortedFunctions
 
-_MOST_SOLVES, _SHORT_STEP, _OVERDAMPED = 20_000, 1.026, 0.985
+_MOST_SOLVES, _SHORT_STEP, _OVERDAMPED = 20_000, 1.06, 0.985
 
 
 def sine_of(damping_ratio: float) -> float:
@@ -22,22 +24,32 @@ def levels_of(values: np.ndarray, most_damping: float) -> np.ndarray:
     return np.maximum(abs(values.imag), sine_of(most_damping) * abs(values))
 
 
+class _Sample(NamedTuple):
+    gaps: np.ndarray  # about the logarithm of level over line, rising
+    damping: np.ndarray
+    sizes: np.ndarray  # |s|
+
+
 class LevelScan(SortedFunctions):
-    def __init__(self, core: Core, order: float, low: float, high: float, most_damping: float) -> None:
-        self._core, self._order, self._most_damping = core, order, most_damping
-        self._solved: dict[float, tuple[np.ndarray, np.ndarray]] = {}
+    """Levels are taken with the bound `most_damping`. Only crossings damped up to `wanted_damping` need be found."""
+
+    def __init__(
+        self, core: Core, order: float, low: float, high: float, most_damping: float, wanted_damping: float
+    ) -> None:
+        self._core, self._order, self._most_damping, self._wanted = core, order, most_damping, wanted_damping
+        self._samples: dict[float, _Sample] = {}
         self.low, self.high = low, high
         if low < high / 30:  # nothing crosses far below the slowest root, unless that is a rigid-body one
-            slowest = 1e-5 * core.whole.shift if core.whole.rigid else self._solve(0.0)[0].min(initial=np.inf) / 30
+            levels = levels_of(core.roots(0.0, vectors=False)[0], most_damping)
+            slowest = 1e-5 * core.whole.shift if core.whole.rigid else levels.min(initial=np.inf) / 30
             self.low = max(low, min(slowest / order, high / 30), 1e-9 * high)
 
     def crossing_speeds(self) -> np.ndarray:
         corners = self._core.pencil.corners(self.low, self.high)
-        return self.zeros(self.low, self.high, corners, 1e-4 if self._core.is_rough else 1e-13)
+        return self.zeros(self.low, self.high, corners, 3e-4 if self._core.is_rough else 1e-13)
 
     def at(self, place: float) -> np.ndarray:
-        """The gaps: about the logarithm of level over line."""
-        return self._solve(place)[0]
+        return self._sample(place).gaps
 
     def prepare(self, places: np.ndarray) -> None:
         if self._core.pencil.varying:
@@ -45,47 +57,47 @@ class LevelScan(SortedFunctions):
 
     def is_idle(self, places: tuple[float, float, float]) -> bool:
         """Overdamped roots part and meet with infinite slopes, which would draw the scan ever closer for nothing."""
-        if not self._core.is_rough or places[2] > _SHORT_STEP * places[0]:
+        if self._wanted == self._most_damping or places[2] > _SHORT_STEP * places[0]:
             return False
-        swinging = [gaps[damping < _OVERDAMPED] for gaps, damping in map(self._solve, places)]
-        return (
-            len({int((gaps < 0).sum()) for gaps in swinging}) == 1
-            and abs(np.concatenate(swinging)).min(initial=1) > 0.1
-        )
+        counts = set()
+        for speed in places:
+            gaps, damping, sizes = self._sample(speed)
+            gaps = gaps[(damping < _OVERDAMPED) & (sizes * sine_of(self._wanted) < self._order * speed)]
+            if abs(gaps).min(initial=1) < 0.1:
+                return False
+            counts.add((len(gaps), np.count_nonzero(gaps < 0)))
+        return len(counts) == 1
 
-    def has_near_miss(self, margin: float, most_damping: float) -> bool:
-        """After the scan: whether a root damped up to this came within the margin, and did not simply cross."""
-        gaps, damping = np.array([self._solved[speed] for speed in sorted(self._solved) if speed]).transpose(1, 2, 0)
+    def is_wanted_near(self, speed: float, margin: float) -> bool:
+        gaps, damping, _ = self._sample(speed)
+        return bool((damping[abs(gaps) < margin] <= self._wanted).any())
+
+    def has_near_miss(self, margin: float) -> bool:
+        """After the scan: whether a root that is wanted came within the margin, and did not simply cross."""
+        gaps, damping, _ = np.array([self._samples[speed] for speed in sorted(self._samples)]).transpose(1, 2, 0)
         for level in np.flatnonzero((abs(gaps) < margin).any(axis=1)):
             gap = gaps[level]
             for first, stop in np.flatnonzero(np.diff(abs(gap) < margin, prepend=False, append=False)).reshape(-1, 2):
-                around = slice(max(first - 1, 0), stop + 1)
-                changes = np.count_nonzero(np.diff(gap[around] > 0))
+                changes = np.count_nonzero(np.diff(gap[max(first - 1, 0) : stop + 1] > 0))
                 leaves_range = first + abs(gap[first:stop]).argmin() in (0, len(gap) - 1) and stop - first < len(gap)
-                if damping[level, around].min() <= most_damping and not (
-                    changes == 1 or (leaves_range and not changes)
-                ):
+                if damping[level, first:stop].min() <= self._wanted and changes != 1 and (changes or not leaves_range):
                     return True
         return False
 
-    def _solve(self, speed: float) -> tuple[np.ndarray, np.ndarray]:
-        """The gaps, or at rest the levels, and the damping ratios."""
-        if speed not in self._solved:
-            if len(self._solved) > _MOST_SOLVES:
+    def _sample(self, speed: float) -> _Sample:
+        if speed not in self._samples:
+            if len(self._samples) > _MOST_SOLVES:
                 raise SolverError(
                     "a whirl frequency runs along the order line; search a narrower range, or another order"
                 )
-            projection = self._core.whole
-            values = self._core.roots(speed, vectors=False)[0]
-            levels, damping = np.full((2, 2 * self._core.size), np.inf)
-            levels[: len(values)] = levels_of(values, self._most_damping)
-            damping[: len(values)] = abs(values.real) / (abs(values) + 1e-300)
-            rising = np.argsort(levels)[:: 1 if projection.pencil.isotropic else 2]  # one of each conjugate pair
-            levels = levels[rising]
-            if speed:  # round-off in a slow nutation must not lift it above the line
-                ratios = np.minimum(
-                    (levels - 1e-13 * projection.shift * bool(projection.rigid)) / (self._order * speed), 1e6
-                )
-                levels = 2 * (ratios - 1) / (abs(ratios) + 1)
-            self._solved[speed] = levels, damping[rising]
-        return self._solved[speed]
+            whole, values = self._core.whole, self._core.roots(speed, vectors=False)[0]
+            found = np.full((3, 2 * self._core.size), np.inf)
+            sizes = abs(values)
+            found[:, : len(values)] = levels_of(values, self._most_damping), abs(values.real) / (sizes + 1e-300), sizes
+            levels, damping, sizes = found[
+                :, np.argsort(found[0])[:: 1 if whole.pencil.isotropic else 2]
+            ]  # no conjugates
+            # Round-off in a slow nutation must not lift it above the line.
+            ratios = np.minimum((levels - 1e-13 * whole.shift * bool(whole.rigid)) / (self._order * speed), 1e6)
+            self._samples[speed] = _Sample(2 * (ratios - 1) / (abs(ratios) + 1), damping, sizes)
+        return self._samples[speed]

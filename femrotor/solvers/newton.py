@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femrotor.solvers.arrays import as_real, product
+from femrotor.solvers.arrays import padded, product, squares_of
 from femrotor.solvers.dense import Projection
 
-_MOST_STEPS, _RESPONSE_STEP = 30, 1e-9
+_MOST_STEPS, _RESPONSE_STEP = 30, 1e-8
 
 
 class Factors(NamedTuple):
@@ -23,7 +23,14 @@ class Factors(NamedTuple):
 
 class PencilAtSpeeds:
     def __init__(self, projection: Projection, speeds: np.ndarray) -> None:
-        self._varying, self._on_varying = projection.pencil.varying, projection.on_varying
+        moving = np.flatnonzero(
+            abs(projection.on_varying).max(axis=0, initial=0) > 1e-11 * abs(projection.on_varying).max(initial=0)
+        )
+        # Vectors added after the static responses leave those unknowns still.
+        self._varying, self._on_varying = (
+            projection.pencil.varying,
+            projection.on_varying[:, : moving.max(initial=0) + 1],
+        )
         polynomial, self._shift = dict(projection.polynomial), 0.0
         stiffnesses = sum(term.s_power == term.speed_power == 0 for term in projection.pencil.terms)
         masses = sum(term.s_power == 2 for term in projection.pencil.terms)
@@ -59,8 +66,9 @@ class PencilAtSpeeds:
         if factors.identity.any():
             total[: len(y[rows])] += y[rows]
         if self._varying:
-            forces = self._varying.forces(factors.entries, product(self._on_varying[:, : len(y)], y))
-            total += product(self._on_varying[:, rows].T, forces)
+            motions = product(self._on_varying[:, : len(y)], y[: self._on_varying.shape[1]])
+            forces = product(self._on_varying[:, rows].T, self._varying.forces(factors.entries, motions))
+            total[: len(forces)] += forces
         return total
 
     def diagonal(self, factors: Factors, rows: slice) -> np.ndarray:
@@ -70,11 +78,11 @@ class PencilAtSpeeds:
         """(size, size, columns) Q on the first vectors of the basis, with a border of zeros."""
         patterns = [np.eye(size)[None], self._matrices[:, :size, :size]]
         if self._varying:
-            patterns.append(self._varying.patterns(self._on_varying[:, :size]))
-        padded = np.zeros((sum(map(len, patterns)), size + border, size + border), dtype=self._matrices.dtype)
-        padded[:, :size, :size] = np.concatenate(patterns)
+            patterns.append(self._varying.patterns(padded(self._on_varying.T[:size], size).real.T))
+        framed = np.zeros((sum(map(len, patterns)), size + border, size + border), dtype=self._matrices.dtype)
+        framed[:, :size, :size] = np.concatenate(patterns)
         weights = np.vstack([factors.identity, factors.matrices, factors.entries.T])
-        return product(padded.reshape(len(weights), -1).T, weights).reshape(size + border, size + border, -1)
+        return product(framed.reshape(len(weights), -1).T, weights).reshape(size + border, size + border, -1)
 
     def bordered_inverses(self, s: np.ndarray, y: np.ndarray) -> np.ndarray:
         """(roots, size + 1, size) from the forces on the core to the changes in y and in log s."""
@@ -84,6 +92,7 @@ class PencilAtSpeeds:
         return np.linalg.inv(bordered.transpose(2, 0, 1))[..., :size]
 
 
+@np.errstate(all="ignore")
 def responses(pencil: PencilAtSpeeds, size: int, s: np.ndarray, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Solves Q(s) y = loads, with a core of this size. Returns y, and whether each column has settled."""
     core, outer, factors, y = slice(size), slice(size, None), pencil.factors(s), np.zeros(loads.shape, dtype=complex)
@@ -96,7 +105,7 @@ def responses(pencil: PencilAtSpeeds, size: int, s: np.ndarray, loads: np.ndarra
     for step in range(_MOST_STEPS // 3):
         y[outer] += (away := (loads[outer] - pencil.forces(factors, y if step else y[core], outer)) * yielding)
         y[core] += (within := (inverses @ (loads[core] - pencil.forces(factors, y, core)).T[..., None])[..., 0].T)
-        settled = _squares(away) + _squares(within) <= _RESPONSE_STEP**2 * _squares(y[core])
+        settled = squares_of(away) + squares_of(within) <= _RESPONSE_STEP**2 * squares_of(y[core])
         if settled.mean() > 0.97:
             break
     return y, settled
@@ -118,7 +127,7 @@ def iterate(
         within = (inverses @ pencil.forces(factors, y, core).T[..., None])[..., 0].T
         y[core] -= within[:-1]
         s = s * (1 - within[-1])
-        squares = _squares(away) + _squares(within)
+        squares = squares_of(away) + squares_of(within)
         done = (squares <= tolerance**2) & (abs(within[-1]) <= tolerance**1.5)
         if done.all() or done.sum() > max(len(done) / 3, 24) or step == _MOST_STEPS:
             found[0][active], found[1][:, active], settled[active] = s, y, done
@@ -128,8 +137,3 @@ def iterate(
             active, s, y, yielding = active[left], s[left], y.take(left, axis=1), yielding.take(left, axis=1)
             pencil, inverses = pencil.take(left), inverses[left]
     return *found, settled
-
-
-def _squares(columns: np.ndarray) -> np.ndarray:
-    squares = np.einsum("ij,ij->j", parts := as_real(columns), parts)
-    return squares[::2] + squares[1::2]

@@ -1,6 +1,7 @@
 """The peaks of response curves and their half-power points, however narrow they are."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,8 @@ def filled_grid(given: np.ndarray, low: float, high: float) -> np.ndarray:
 
 def around_poles(poles: Callable[[float], np.ndarray], low: float, high: float, moving: bool) -> np.ndarray:
     """Points that resolve each narrow resonance. If `moving`, poles depend on where coefficients are taken."""
+
+    poles = cache(poles)
 
     def narrow(anchor: float, ratio: float, width: float) -> np.ndarray:
         found = poles(anchor)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from femrotor.solvers.arrays import padded, product
+from femrotor.solvers.arrays import padded, squares_of
 from femrotor.solvers.core import Core
 from femrotor.solvers.newton import PencilAtSpeeds, iterate
 from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT, Residuals
@@ -103,9 +103,9 @@ class Polisher:
         self._lost[which] = self._leeway[which] == 0
         if not len(which := which[~self._lost[which]]):
             return
-        turn, projection = self._core.turned(self._space.projection)
-        s, y = self.s[which], product(turn.T, self.y[:, which])
-        y /= np.linalg.norm(y, axis=0)
+        projection = self._core.turned(self._space.projection)
+        s, y = self.s[which], self._core.into_turned(self.y.take(which, axis=1))
+        y /= np.sqrt(squares_of(y))
         pencil = PencilAtSpeeds(projection, self.speeds[which])
         try:
             if (new := ~self._inverted[which]).any():
@@ -122,5 +122,9 @@ class Polisher:
         good = settled & alike & (abs(s - self._rough[which]) <= self._leeway[which])
         if projection.pencil.conservative:
             s = np.where(self._rough[which].real == 0, 1j * s.imag, s)
-        self.s[which[good]], self.y[:, which[good]], self._lost[which] = s[good], product(turn, y[:, good]), ~good
+        self.s[which[good]], self.y[:, which[good]], self._lost[which] = (
+            s[good],
+            self._core.out_of_turned(y[:, good]),
+            ~good,
+        )
         self._solved_on[which] = 1 if tolerance == _LOOSELY else size

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from femrotor.solvers.core import covering_core, has_core, whole_core
+from femrotor.solvers.arrays import padded
+from femrotor.solvers.core import Core, covering_core, has_core, whole_core
+from femrotor.solvers.dense import Eigenpairs
 from femrotor.solvers.eigen import Roots, distinct_roots, lowest_roots, oscillating, roots_within, start_basis
 from femrotor.solvers.polish import ROUGHNESS, Polisher, leeways
 from femrotor.solvers.subspace import Subspace
@@ -16,6 +18,7 @@ class RoughRoots:
     def __init__(self, space: Subspace, low: float, high: float) -> None:
         self._space, self._low, self._high = space, low, high
         self.radius, self._core = 0.0, whole_core(space)
+        self._solved: dict[tuple[Core, float], Eigenpairs] = {}  # the latest few
 
     @property
     def is_rough(self) -> bool:
@@ -70,14 +73,20 @@ class RoughRoots:
 
     def polished(self, rough: Roots, leeway: np.ndarray) -> Roots:
         """With an infinite residual where that fails."""
-        polisher = Polisher(self._space, self._core, rough.values, rough.speeds, rough.coordinates, leeway)
+        todo = np.flatnonzero(np.isnan(rough.residuals))
+        some = rough.take(todo)
+        polisher = Polisher(self._space, self._core, some.values, some.speeds, some.coordinates, leeway[todo])
         polisher.finish()
-        return Roots(polisher.s, rough.speeds, polisher.y, polisher.residuals)
+        values, y, residuals = rough.values.copy(), padded(rough.coordinates, len(self._space)), rough.residuals.copy()
+        values[todo], y[:, todo], residuals[todo] = polisher.s, polisher.y, polisher.residuals
+        return Roots(values, rough.speeds, y, residuals)
 
     def _roots(self, speed: float) -> tuple[np.ndarray, np.ndarray]:
         if not self.is_rough:
             self._core = whole_core(self._space)
-        return distinct_roots(self._core, speed)
+        if (self._core, speed) not in self._solved:
+            self._solved = dict([*self._solved.items()][-8:]) | {(self._core, speed): distinct_roots(self._core, speed)}
+        return self._solved[self._core, speed]
 
     def _first_guess(self, count: int) -> float:
         """From the frequencies without spin or damping."""

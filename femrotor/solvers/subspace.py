@@ -80,7 +80,7 @@ class Subspace:
             self._span_everything()
         newest = self.vectors[:, :0]
         while not self.complete and len(self) < size:
-            width = max(self._block, size // 16)
+            width = max(self._block, size // (16 if self.pencil.conservative else 4))
             loads = self.pencil.mass @ newest if newest.size else self._random_loads(self._solver.shift, 0.0, width)
             images = self._respond(loads)
             fresh, newest = not newest.size, self.extend(self._normalised(images), 0.0)
@@ -151,13 +151,13 @@ class Subspace:
         The rows of `factors` are for the terms, and then the amounts. It takes a solve for each term and basis vector,
         however many columns y has. What varies with the speed moves nothing outside the basis, so it has no share.
         """
-        key = (len(self), None if loads is None else loads.tobytes())
         terms = list(self.pencil.terms)
         if self._solver.holds_whole_mass and self.pencil.mass_term:  # outside the basis, restraint = -shift^2 M
             factors = factors.copy()
             factors[self.pencil.mass_term] -= self._solver.shift**2 * factors[0]
             terms, factors = terms[1:], factors[1:]
-        if self._leftovers[0] != key:
+        if not self.has_leftover(loads):
+            key = (len(self), None if loads is None else loads.tobytes())
             vectors = np.ascontiguousarray(self.vectors)
             images = [term.matrix @ vectors for term in terms]
             images += [] if loads is None else [loads.real, loads.imag]
@@ -168,10 +168,16 @@ class Subspace:
         squares = _dots(images, images) + _GRAM_ROUND_OFF * (sizes @ abs(weights)) ** 2
         return np.sqrt(squares.reshape(-1, 2).sum(axis=1))
 
-    def is_many(self, columns: int) -> bool:
+    def has_leftover(self, loads: np.ndarray | None) -> bool:
+        """Whether `leftover` has made its solves for the basis as it is."""
+        return self._leftovers[0] == (len(self), None if loads is None else loads.tobytes())
+
+    def is_many(self, columns: int, loads: np.ndarray | None = None) -> bool:
         """Whether `leftover` is cheaper than `corrections` for this many, and fits in memory."""
         vectors = len(self) * len(self.pencil.terms)
-        return 0 < vectors < 2 * columns and vectors * self._rows.shape[1] * 8 < _MOST_BYTES / 4
+        return self.has_leftover(loads) or (
+            0 < vectors < 2 * columns and vectors * self._rows.shape[1] * 8 < _MOST_BYTES / 4
+        )
 
     def corrections(self, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What the response to each column of loads has outside the basis, and its size in energy."""
