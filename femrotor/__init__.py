@@ -5,6 +5,7 @@ from femrotor.analyses.campbell import CampbellResult, campbell
 from femrotor.analyses.compare import ComparisonResult, compare
 from femrotor.analyses.converge import ConvergenceResult, converge
 from femrotor.analyses.critical import CriticalSpeedResult, critical_speeds
+from femrotor.analyses.energy import EnergyResult, energy
 from femrotor.analyses.floquet import FloquetResult, floquet
 from femrotor.analyses.info import InfoResult, info
 from femrotor.analyses.matrices import assemble
@@ -15,9 +16,11 @@ from femrotor.analyses.probes import Probe
 from femrotor.analyses.receptance import FrequencyResponseResult, frequency_response
 from femrotor.analyses.report import ReportResult, report
 from femrotor.analyses.screening import ScreeningResult, screening
+from femrotor.analyses.sensitivity import SensitivityResult, sensitivity
 from femrotor.analyses.speed_map import CriticalSpeedMapResult, critical_speed_map
 from femrotor.analyses.stability import StabilityResult, stability
 from femrotor.analyses.static import StaticResult, static
+from femrotor.analyses.sweep_result import SweepResult
 from femrotor.analyses.transient import TransientResult, transient
 from femrotor.analyses.unbalance import UnbalanceResult, unbalance_response
 from femrotor.assembly import System
@@ -41,7 +44,9 @@ from femrotor.model import (
     Support,
     Unbalance,
 )
+from femrotor.model.changes import with_values
 from femrotor.plots import plot
+from femrotor.studies.sweep import sweep
 from femrotor.version import __version__
 
 __all__ = [
@@ -55,6 +60,7 @@ __all__ = [
     "CriticalSpeedMapResult",
     "CriticalSpeedResult",
     "Disk",
+    "EnergyResult",
     "FemrotorError",
     "FloquetResult",
     "Force",
@@ -74,12 +80,14 @@ __all__ = [
     "RotorWarning",
     "ScreeningResult",
     "Section",
+    "SensitivityResult",
     "Shaft",
     "Sleeve",
     "SolverError",
     "StabilityResult",
     "StaticResult",
     "Support",
+    "SweepResult",
     "System",
     "TransientResult",
     "Unbalance",
@@ -93,6 +101,7 @@ __all__ = [
     "converge",
     "critical_speed_map",
     "critical_speeds",
+    "energy",
     "floquet",
     "frequency_response",
     "info",
@@ -105,8 +114,11 @@ __all__ = [
     "report",
     "save",
     "screening",
+    "sensitivity",
     "stability",
     "static",
+    "sweep",
     "transient",
     "unbalance_response",
+    "with_values",
 ]

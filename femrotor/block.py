@@ -76,3 +76,11 @@ class Curve:
 
     def __call__(self, speed: float) -> np.ndarray:
         return self.together(np.array([speed]))[0, self.power]
+
+
+@dataclass(frozen=True, eq=False)
+class PartsBlock(Block):
+    """A block that says which part each of its elements is."""
+
+    _: KW_ONLY
+    labels: Sequence[str]

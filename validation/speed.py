@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from timing import best, output, verdict
+from timing import PRINT_PEAK_MEMORY, best, output, verdict
 
 import femrotor as fr
 
@@ -43,14 +43,7 @@ JOBS = {
         200,
     ),
 }
-PEAK_MEMORY = """
-import resource, sys, femrotor as fr
-fr.modal(fr.load(sys.argv[1]), 500.0, modes=10, elements=int(sys.argv[2]))
-if sys.platform == "linux":  # there, getrusage carries over the peak of the process that started this one
-    print(1024 * int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]))
-else:
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-"""
+MODES = "import sys, femrotor as fr; fr.modal(fr.load(sys.argv[1]), 500.0, modes=10, elements=int(sys.argv[2]))"
 
 
 def ross_times(python: str) -> dict:
@@ -69,7 +62,7 @@ def scaling(model: Path) -> list[bool]:
     """Time and peak memory at 10,000 and 100,000 elements."""
     rotor, counts = fr.load(model), (10_000, 100_000)
     small, large = (best(partial(fr.modal, rotor, 500.0, modes=10, elements=n), 3) for n in counts)
-    least, peak = (int(output(sys.executable, "-c", PEAK_MEMORY, model, n)) / 1e9 for n in counts)
+    least, peak = (int(output(sys.executable, "-c", MODES + PRINT_PEAK_MEMORY, model, n)) / 1e9 for n in counts)
     text = f"{model.name}, 10 modes, 10,000 elements {small:.2f} s, 100,000 elements {large:.2f} s"
     return [
         verdict(f"{text}; {large / small:.1f} times (at most 15)", large / small <= 15),

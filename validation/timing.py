@@ -5,6 +5,14 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+PRINT_PEAK_MEMORY = """
+import resource, sys
+if sys.platform == "linux":  # there, getrusage carries over the peak of the process that started this one
+    print(1024 * int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]))
+else:
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
 
 def best(job: Callable[..., object], repeats: int, fresh: Callable[[], Any] | None = None) -> float:
     """The least time of several runs. With `fresh`, each run gets a new value from it, which is not timed."""

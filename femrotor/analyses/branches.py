@@ -6,11 +6,11 @@ from itertools import chain, islice
 
 import numpy as np
 
+from femrotor.analyses.branch_modes import BranchModes, branch_modes
 from femrotor.analyses.columns import found_columns
 from femrotor.analyses.meshing import Method
 from femrotor.analyses.modeset import ModeSet
 from femrotor.analyses.stops import JUST_ABOVE_REST, ROUGH_CHOICE, Stop, Walk, are_the_lowest, first_stop
-from femrotor.analyses.sweep_modes import SweepModes, sweep_modes
 from femrotor.progress import tracked
 from femrotor.solvers.eigen import oscillating
 from femrotor.solvers.tracking import LOST, SPARE, Tracker
@@ -32,7 +32,7 @@ class Branches:
 
 def followed(method: Method, speeds: np.ndarray, skipped: int, count: int, critical: list[ModeSet]) -> Branches:
     """The first `skipped` speeds are left empty."""
-    source = sweep_modes(method, speeds[skipped], speeds[-1])
+    source = branch_modes(method, speeds[skipped], speeds[-1])
     # Choosing just above rest takes in a free rotor's nutation, and cuts a double root as the spin will.
     start, from_rest = speeds[skipped] or min(speeds[1], 1e-3 * speeds[-1]), not speeds[skipped]
     rough = first_stop(source.rough, start, count, from_rest)._replace(column=ROUGH_CHOICE)
@@ -44,7 +44,7 @@ def followed(method: Method, speeds: np.ndarray, skipped: int, count: int, criti
 
 
 def _followed(
-    source: SweepModes, first: Stop, speeds: np.ndarray, skipped: int, critical: list[ModeSet]
+    source: BranchModes, first: Stop, speeds: np.ndarray, skipped: int, critical: list[ModeSet]
 ) -> Branches | None:
     """None if the first stop's branches were chosen among rough roots, and the exact ones do not bear that out."""
     method = source.method
@@ -84,7 +84,7 @@ def _followed(
 
 
 def _exact(
-    source: SweepModes, tracker: Tracker[ModeSet], stops: list[Stop]
+    source: BranchModes, tracker: Tracker[ModeSet], stops: list[Stop]
 ) -> Iterator[tuple[list[Stop], ModeSet, list[np.ndarray]]]:
     """In groups: stops, exact modes, and for each stop the indices among those of its wanted roots."""
     wanted = [stop.wanted(source) for stop in stops]

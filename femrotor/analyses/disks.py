@@ -6,21 +6,26 @@ from femrotor.analyses.meshing import Method
 from femrotor.analyses.modeset import ModeSet
 from femrotor.model import Disk, Rotor
 from femrotor.model.rotor import labelled, layout_of
-from femrotor.plate import SAMPLES, plates_of, resolved_frequency
+from femrotor.plate import SAMPLES, plate_of, plates_of, resolved_frequency
 
 
 def disk_energy_share(method: Method, modes: ModeSet) -> np.ndarray:
     """The share of each mode's strain energy that is in flexible disks, their centrifugal stiffening included."""
     bending, centrifugal = np.zeros((2, len(modes.values)))
     for label, disk, plate in plates_of(method.rotor):
-        q = modes.own_motion(label)
-        bending += (abs(q) ** 2).sum(axis=2) @ plate.bending
-        centrifugal += (_ratio(method.rotor, disk) * modes.speeds) ** 2 * (q.conj() * (plate.centrifugal @ q)).real.sum(
-            axis=(1, 2)
-        )
+        bending += (abs(modes.own_motion(label)) ** 2).sum(axis=2) @ plate.bending
+        centrifugal += stiffening_energy(method.rotor, modes, label, disk)
     if not bending.any():
         return bending
     return np.minimum((bending + centrifugal) / (method.strain_energy(modes) + centrifugal), 1)
+
+
+def stiffening_energy(rotor: Rotor, modes: ModeSet, label: str, disk: Disk) -> np.ndarray:
+    """What a flexible disk's centrifugal stress adds to each mode's strain energy."""
+    q = modes.own_motion(label)
+    return (_ratio(rotor, disk) * modes.speeds) ** 2 * (q.conj() * (plate_of(disk).centrifugal @ q)).real.sum(
+        axis=(1, 2)
+    )
 
 
 def disk_radii(rotor: Rotor) -> np.ndarray:

@@ -106,8 +106,12 @@ class FemMethod:
 
     def vectors(self, modes: ModeSet) -> np.ndarray:
         """(modes, unknowns) in the order of `assemble`."""
-        vectors = self.space.combine(modes.coordinates.T.astype(complex))[: self.space.pencil.size].T
-        return circular(vectors) if self.space.pencil.isotropic else vectors
+        return self.states(modes, self.space.pencil.size)
+
+    def states(self, modes: ModeSet, rows: int | None = None) -> np.ndarray:
+        """(modes, unknowns and strains)"""
+        states = product(self.space.vectors[:rows, : modes.coordinates.shape[1]], modes.coordinates.T.astype(complex)).T
+        return circular(states) if self.space.pencil.isotropic else states
 
     def modes_of(self, roots: Roots) -> ModeSet:
         """In the order given."""

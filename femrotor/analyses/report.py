@@ -1,6 +1,5 @@
 """Is the machine fit to run between two speeds? All the analyses that bear on it, and a verdict."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -22,7 +21,7 @@ from femrotor.analyses.speed_map import CriticalSpeedMapResult, critical_speed_m
 from femrotor.analyses.stability import StabilityResult, stability
 from femrotor.analyses.static import StaticResult, static
 from femrotor.analyses.unbalance import UnbalanceResult, unbalance_response
-from femrotor.errors import FemrotorError, InputError, RotorWarning
+from femrotor.errors import FemrotorError, InputError, quietly
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round, layout_of, recorded
 from femrotor.progress import tracked
@@ -100,8 +99,7 @@ def report(
     if not 0 < low <= high:
         raise InputError("the operating range needs a min_speed above 0, and a max_speed that is not below it")
     check_film(request.rotor, low)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RotorWarning)
+    with quietly():
         study = _Study(request.rotor, low, high, {"elements": elements, "degree": degree, "tolerance": tolerance})
         checks = study.checks()
     parts = [part for part in (*study.parts.values(), *study.responses) if part]

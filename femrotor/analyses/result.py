@@ -2,14 +2,14 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from html import escape
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from femrotor.errors import RotorWarning
+from femrotor.errors import RotorWarning, is_quiet
 from femrotor.model import Rotor
 from femrotor.tables import Table, printable
 
@@ -76,7 +76,7 @@ def as_text(result: Result) -> str:
 
 def announced(result: R) -> R:
     """The result, with its warnings raised at the line that asked for it."""
-    for text in result.warnings:
+    for text in () if is_quiet.get() else result.warnings:
         warnings.warn(text, RotorWarning, stacklevel=4)
     return result
 
@@ -102,6 +102,8 @@ def plain(value: Any) -> Any:
 
 
 def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, Mapping) and isinstance(b, Mapping):
+        return list(a) == list(b) and all(_same(a[key], b[key]) for key in a)
     if isinstance(a, np.ndarray | float) and isinstance(b, np.ndarray | float):
         return np.array_equal(a, b, equal_nan=np.asarray(a).dtype.kind in "fc")
     return bool(a == b)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from femrotor.analyses.branch_modes import BranchModes
 from femrotor.analyses.modeset import ModeSet
-from femrotor.analyses.sweep_modes import SweepModes
 from femrotor.solvers.arrays import padded
 from femrotor.solvers.eigen import oscillating
 from femrotor.solvers.tracking import LOST, SPARE, Tracker
@@ -27,7 +27,7 @@ class Stop(NamedTuple):
     crossing: int | None = None
     slack: np.ndarray | float = 0.0  # how far each root may be off by interpolation
 
-    def wanted(self, source: SweepModes) -> np.ndarray:
+    def wanted(self, source: BranchModes) -> np.ndarray:
         """The indices of the branches' roots, and then of those that could be the lowest mode on no branch."""
         live, values = self.on[self.on != LOST], self.modes.values
         others = np.ones(len(values), dtype=bool)
@@ -71,7 +71,7 @@ def _eligible(values: np.ndarray, from_rest: bool) -> np.ndarray:
 
 
 class Walk:
-    def __init__(self, source: SweepModes, tracker: Tracker[ModeSet], first: Stop, speeds: np.ndarray) -> None:
+    def __init__(self, source: BranchModes, tracker: Tracker[ModeSet], first: Stop, speeds: np.ndarray) -> None:
         self._source, self._tracker, self._last, self._speeds = source, tracker, first, speeds
         # No stride passes the speed nearest to a row of a table, where a root may turn sharply.
         corners = source.corners(speeds[0], speeds[-1])

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from femrotor.analyses.result import Result, as_text
-from femrotor.cli.arguments import parser
+from femrotor.cli.arguments import parsed
 from femrotor.cli.convert import convert, tell
 from femrotor.errors import FemrotorError, InputError, RotorWarning
 from femrotor.io import save
@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RotorWarning)  # the result carries them
-            options = parser().parse_args(argv)
+            options = parsed(argv)
             return _run(options) if options.command else convert(options) if "target" in options else _validate(options)
     except FemrotorError as error:
         tell("error", str(error))
@@ -39,15 +39,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(options: Namespace) -> int:
-    outputs, figure, view = options.output or [], options.plot, options.view
-    for path, suffixes in (*((output, options.suffixes) for output in outputs), (figure, FIGURE_SUFFIXES)):
+    figure, view = options.plot, options.view
+    for path, suffixes in (*((output, options.suffixes) for output in options.output or []), (figure, FIGURE_SUFFIXES)):
         if path:
             check_destination(path, suffixes)
     if view and not figure:
         raise InputError("--view says how --plot draws; add --plot FILE.png")
     result: Result = options.command(options)
     try:
-        _store(result, outputs, figure, view)
+        _store(result, options.output or [], figure, view)
     finally:  # a file that cannot be written does not cost the user the numbers
         for warning in result.warnings:
             tell("warning", warning)

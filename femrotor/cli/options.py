@@ -67,6 +67,11 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "Q",
         "help": "the end of the curve, such as 5MN/m (default: past the threshold)",
     },
+    "to": {
+        "type": values.words,
+        "metavar": "PATHS",
+        "help": "a comma list such as bearing.1.kxx,disk.*.mass (default: bearings' k and c, masses and diameters)",
+    },
     "duration": {"type": values.time, "required": True, "metavar": "TIME", "help": "such as 2s"},
     "end_speed": {"type": values.speed, "metavar": "SPEED", "help": "run up or coast down evenly to this speed"},
     "sudden": {"action": "store_true", "help": "the unbalances appear at time 0"},
@@ -110,3 +115,6 @@ CHANGES: dict[tuple[str, str], dict[str, Any]] = {
     ("report", "max_speed"): {"help": "the maximum continuous speed, such as 9000rpm"},
     ("report", "min_speed"): {"help": "the minimum operating speed (default: the same)"},
 }
+for command in ("sensitivity", "energy"):
+    CHANGES[command, "modes"] = {"help": "how many; forward and backward count separately (default 6)"}
+    CHANGES[command, "max_speed"] = {"required": False, "help": "take the critical speeds up to here, instead of modes"}

@@ -57,6 +57,10 @@ def numbers(text: str) -> list[float]:
     return [number(part) for part in text.split(",")]
 
 
+def words(text: str) -> list[str]:
+    return text.split(",")
+
+
 @_option
 def frequencies(text: str) -> list[Measurement]:
     return load_frequencies(text)

@@ -1,17 +1,18 @@
 """Bearings and pedestals, to the ground or between any two points, and exact supports."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
-from femrotor.block import DEFLECTION, TILT, Block, Curve, Unknown, along_axis, lateral
+from femrotor.block import DEFLECTION, TILT, Block, Curve, PartsBlock, Unknown, along_axis, lateral
 from femrotor.elements.planes import node_unknowns
 from femrotor.films import curves_of, sample_spins, varies
 from femrotor.mesh import Mesh
 from femrotor.model import Bearing, Pedestal, Point, Rotor
 from femrotor.model.bearing import held_by
-from femrotor.model.rotor import nearest, pedestal_places
+from femrotor.model.rotor import labelled, nearest, pedestal_places
 
 End = Bearing | Point | str | None  # a point of a shaft, a pedestal's name, or the ground
 
@@ -28,29 +29,31 @@ def bearing_blocks(rotor: Rotor, mesh: Mesh, motion: str) -> Iterator[Block]:
             return lateral(f"pedestal {end}", pedestal_nodes[end])
         return [Unknown(f"pedestal {end}", "z", pedestal_nodes[end])] if motion == "axial" and end in sliding else []
 
-    for pedestal in rotor.pedestals:
+    for label, pedestal in labelled(rotor, "pedestals"):
         if own := unknowns([pedestal.name]):
-            yield Block(own, motion=motion, mass=pedestal.mass * np.eye(len(own)))
-            yield _links([pedestal], own, unknowns([pedestal.to]), 1.0, motion)
-    for bearings in _alike(rotor.bearings, mesh):
+            yield PartsBlock(own, labels=[label], motion=motion, mass=pedestal.mass * np.eye(len(own)))
+            yield _links({label: pedestal}, own, unknowns([pedestal.to]), 1.0, motion)
+    for group in _alike(rotor, mesh):
+        bearings = list(group.values())
         own, other = unknowns(bearings), unknowns([bearing.to for bearing in bearings])
-        yield _links(bearings, own, other, mesh.layout.ratio_of(bearings[0]), motion)
+        yield _links(group, own, other, mesh.layout.ratio_of(bearings[0]), motion)
 
 
-def _alike(bearings: Sequence[Bearing], mesh: Mesh) -> Iterable[list[Bearing]]:
-    """In groups that have one kind of far end and one column of speeds, and so can be one batch."""
-    groups = defaultdict(list)
-    for number, bearing in enumerate(bearings):
+def _alike(rotor: Rotor, mesh: Mesh) -> Iterable[dict[str, Bearing]]:
+    """The bearings by label, in groups that have one kind of far end and one column of speeds, as batches."""
+    groups: dict[object, dict[str, Bearing]] = defaultdict(dict)
+    for label, bearing in labelled(rotor, "bearings"):
         end = Point if isinstance(bearing.to, Point) else bearing.to
         table = (bearing.speed, bearing.interpolation, mesh.layout.ratio_of(bearing)) if bearing.speed else None
-        groups[end, number if bearing.type else table].append(bearing)
+        groups[end, label if bearing.type else table][label] = bearing
     return groups.values()
 
 
 def _links(
-    parts: Sequence[Bearing | Pedestal], own: list[Unknown], other: list[Unknown], ratio: float, motion: str
+    group: Mapping[str, Bearing | Pedestal], own: list[Unknown], other: list[Unknown], ratio: float, motion: str
 ) -> Block:
     """Each part acts on its own motion less the other end's. What the other end lacks is held."""
+    parts, block = list(group.values()), partial(PartsBlock, labels=list(group), motion=motion)
     tilting = any(getattr(part, "k_tilt", None) or getattr(part, "c_tilt", None) for part in parts)
     size = 1 if motion != "lateral" else 4 if tilting else 2
     own, other = own[:size], other[:size]
@@ -58,7 +61,7 @@ def _links(
     if motion != "lateral":
         suffix = "torsion" if motion == "torsional" else "axial"
         k, c = (np.array([[[getattr(part, f"{letter}_{suffix}") or 0.0]] for part in parts]) for letter in "kc")
-        return Block(own + other, motion=motion, stiffness=relative.T * k * relative, damping=relative.T * c * relative)
+        return block(own + other, stiffness=relative.T * k * relative, damping=relative.T * c * relative)
 
     curves = curves_of(parts, size)
 
@@ -68,9 +71,9 @@ def _links(
 
     if not (varies(parts[0]) and ratio):
         stiffness, damping, mass = matrices(np.zeros(1))[0]
-        return Block(own + other, stiffness=stiffness, damping=damping, mass=mass)
+        return block(own + other, stiffness=stiffness, damping=damping, mass=mass)
     K, C, M = (Curve(matrices, power) for power in range(3))
-    return Block(own + other, speeds=sample_spins(parts[0]) / abs(ratio), stiffness=K, damping=C, mass=M)
+    return block(own + other, speeds=sample_spins(parts[0]) / abs(ratio), stiffness=K, damping=C, mass=M)
 
 
 def support_blocks(rotor: Rotor, mesh: Mesh, motion: str) -> Iterator[Block]:

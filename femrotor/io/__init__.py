@@ -65,7 +65,7 @@ def save(item: Result | Rotor | System, path: str | PathLike[str], *, elements: 
         write_surface(item, path)
     elif isinstance(item, Result):
         check_destination(path, REPORT_SUFFIXES if isinstance(item, ReportResult) else RESULT_SUFFIXES)
-        write_whole(path, _result_bytes(item, suffix))
+        _write_result(item, path, suffix)
     else:
         raise InputError(f"only a result or a rotor or its matrices can be saved, not {brief(item)}")
 
@@ -80,13 +80,14 @@ def _rotor_bytes(rotor: Rotor, suffix: str, elements: int) -> bytes:
     return model_text(rotor).encode()
 
 
-def _result_bytes(result: Result, suffix: str) -> bytes:
+def _write_result(result: Result, path: Path, suffix: str) -> None:
     if suffix == ".csv":
-        return csv_bytes(result._table())
-    if suffix == ".html" and isinstance(result, ReportResult):
+        write_whole(path, csv_bytes(result._table()))
+    elif suffix == ".html" and isinstance(result, ReportResult):
         from femrotor.io.page import page_text
 
-        return page_text(result).encode()
-    from femrotor.io.hdf5 import result_bytes
+        write_whole(path, page_text(result).encode())
+    else:
+        from femrotor.io.hdf5 import write_result
 
-    return result_bytes(result)
+        write_result(path, result)

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 from uuid import uuid4
 
 from femrotor.errors import InputError, RotorWarning
@@ -74,12 +75,18 @@ def check_destination(path: Path, suffixes: Sequence[str]) -> None:
 
 
 def write_whole(path: Path, data: bytes) -> None:
-    """Write beside the file, and take its place in one step."""
+    with replacing(path) as file:
+        file.write(data)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A new file beside this one, which takes its place in one step if the block ends well."""
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".{uuid4().hex}.partial")
     try:
-        with partial.open("xb") as file:
-            file.write(data)
+        with partial.open("x+b") as file:
+            yield file
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

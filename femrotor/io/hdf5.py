@@ -1,7 +1,8 @@
 """Results in HDF5. The layout is in docs/results.md: a dataset for each field of the result."""
 
-import io
-from dataclasses import Field, fields
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import Field, fields, replace
 from pathlib import Path
 from typing import Any, get_origin
 
@@ -12,6 +13,7 @@ from femrotor.analyses.campbell import CampbellResult
 from femrotor.analyses.compare import ComparisonResult
 from femrotor.analyses.converge import ConvergenceResult
 from femrotor.analyses.critical import CriticalSpeedResult
+from femrotor.analyses.energy import EnergyResult
 from femrotor.analyses.floquet import FloquetResult
 from femrotor.analyses.info import InfoResult
 from femrotor.analyses.modal import ModalResult
@@ -19,13 +21,15 @@ from femrotor.analyses.receptance import FrequencyResponseResult
 from femrotor.analyses.report import ReportResult
 from femrotor.analyses.result import Result, plain
 from femrotor.analyses.screening import ScreeningResult
+from femrotor.analyses.sensitivity import SensitivityResult
 from femrotor.analyses.speed_map import CriticalSpeedMapResult
 from femrotor.analyses.stability import StabilityResult
 from femrotor.analyses.static import StaticResult
+from femrotor.analyses.sweep_result import AS_OUTPUT, SweepResult, unit_of
 from femrotor.analyses.transient import TransientResult
 from femrotor.analyses.unbalance import UnbalanceResult
 from femrotor.errors import InputError, brief, located
-from femrotor.io.files import reading
+from femrotor.io.files import reading, replacing
 from femrotor.io.model_file import model_text, parse_model
 from femrotor.model import Rotor
 from femrotor.version import __version__
@@ -49,17 +53,39 @@ _KINDS = {
         ScreeningResult,
         TransientResult,
         ReportResult,
+        SensitivityResult,
+        EnergyResult,
+        SweepResult,
     )
 }
-_MOST_COMPRESSION = 1000
+_MOST_COMPRESSION, _MOST_KEPT_BYTES = 1000, 4_000_000
 
 
-def result_bytes(result: Result) -> bytes:
-    buffer = io.BytesIO()
-    with h5py.File(buffer, "w", libver="v108") as file:  # the oldest layout with checksums on its own records
-        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, femrotor_version=__version__)
+def write_result(path: Path, result: Result) -> None:
+    with _new_file(path) as file:
         _write(file, result, None)
-    return buffer.getvalue()
+
+
+def write_sweep(path: Path, gather: Callable[[Callable[..., Any]], SweepResult]) -> SweepResult:
+    """`gather` is given what makes each output's dataset, and fills those itself, so that none is whole in memory."""
+    with _new_file(path) as file:
+        outputs = file.create_group("outputs", track_order=True)
+
+        def allocate(name: str, shape: tuple[int, ...], unit: str) -> h5py.Dataset:
+            chunks = [
+                min(size, most)
+                for size, most in zip(shape, (256, 1, 24) if len(shape) == 3 else (256, 32), strict=False)
+            ]
+            dataset = outputs.create_dataset(
+                name, shape, float, **({"chunks": tuple(chunks), "fletcher32": True} if all(shape) else {})
+            )
+            dataset.attrs["units"] = unit
+            return dataset
+
+        _write(file, replace(gather(allocate), outputs={}), None)
+    found = read_result(path)
+    assert isinstance(found, SweepResult)
+    return found
 
 
 def read_result(path: Path) -> Result:
@@ -67,20 +93,73 @@ def read_result(path: Path) -> Result:
         path.open("rb").close()
     if not h5py.is_hdf5(path):
         raise InputError("this is not an HDF5 file; results are stored with --output FILE.h5")
+    with _opened(path) as file:
+        if str(file.attrs.get("format")) != FORMAT:
+            raise InputError("this HDF5 file is not a femrotor result")
+        version = int(file.attrs["format_version"])
+        if version != FORMAT_VERSION:
+            raise InputError(f"format version {version} is unknown to this femrotor, which reads {FORMAT_VERSION}")
+        result = _read(file, None)
+        repr(result)  # columns that do not fit together fail here, not in the user's hands
+        if not isinstance(result, SweepResult):
+            result.to_dict()
+    return result
+
+
+@contextmanager
+def _new_file(path: Path) -> Iterator[h5py.File]:
+    with (
+        replacing(path) as stream,
+        h5py.File(stream, "w", libver="v108") as file,
+    ):  # the oldest with checksummed records
+        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, femrotor_version=__version__)
+        yield file
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[h5py.File]:
     try:
         with h5py.File(path, "r") as file:
-            if str(file.attrs.get("format")) != FORMAT:
-                raise InputError("this HDF5 file is not a femrotor result")
-            version = int(file.attrs["format_version"])
-            if version != FORMAT_VERSION:
-                raise InputError(f"format version {version} is unknown to this femrotor, which reads {FORMAT_VERSION}")
-            result = _read(file, None)
-        repr(result), result.to_dict()  # columns that do not fit together fail here, not in the user's hands
+            yield file
     except InputError:
         raise
     except (OSError, LookupError, TypeError, ValueError, AttributeError, RuntimeError) as error:
         raise InputError(f"the file is damaged or cut short ({' '.join(str(error).split())})") from None
-    return result
+
+
+class _Stored(Mapping[str, np.ndarray]):
+    """A group's arrays. The large ones stay in the file, and are read each time that they are asked for."""
+
+    def __init__(self, group: h5py.Group) -> None:
+        self._path, self._group = Path(group.file.filename).resolve(), group.name
+        self._stamp = self._stamp_now()
+        self._arrays = {name: np.asarray(_value(group, name)) if _is_small(group, name) else None for name in group}
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if (array := self._arrays[name]) is not None:
+            return array
+        with located(str(self._path)):
+            if self._stamp_now() != self._stamp:
+                raise InputError(f"the file has changed since this result was read, and {name} was left in it")
+            with _opened(self._path) as file:
+                return _value(file[self._group], name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._arrays)
+
+    def __len__(self) -> int:
+        return len(self._arrays)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._arrays
+
+    def _stamp_now(self) -> tuple[int, int]:
+        with reading():
+            return (status := self._path.stat()).st_size, status.st_mtime_ns
+
+
+def _is_small(group: h5py.Group, name: str) -> bool:
+    return not isinstance(group.get(name, getlink=True), h5py.HardLink) or group[name].nbytes <= _MOST_KEPT_BYTES
 
 
 def _own_fields(kind: Any) -> list[Field[Any]]:
@@ -101,6 +180,15 @@ def _write(group: h5py.Group, result: Result, outer: Rotor | None) -> None:
             series = group.create_group(entry.name)
             for number, each in enumerate(value):
                 _write(series.create_group(str(number)), each, result.rotor)
+        elif isinstance(value, Mapping):
+            own = group[entry.name] if entry.name in group else group.create_group(entry.name, track_order=True)
+            for name, array in value.items():
+                unit = (
+                    unit_of(result, name)
+                    if isinstance(result, SweepResult) and entry.metadata["unit"] == AS_OUTPUT
+                    else entry.metadata["unit"]
+                )
+                _write_array(own, name, np.asarray(array)).attrs["units"] = unit
         elif value is not None:
             _write_array(group, entry.name, np.asarray(value)).attrs["units"] = entry.metadata["unit"]
 
@@ -124,6 +212,8 @@ def _read(group: h5py.Group, rotor: Rotor | None) -> Result:
             values[entry.name] = None
         elif get_origin(entry.type) is tuple:
             values[entry.name] = tuple(_read(group[entry.name][str(k)], rotor) for k in range(len(group[entry.name])))
+        elif get_origin(entry.type) is Mapping:
+            values[entry.name] = _Stored(group[entry.name])
         elif "unit" not in entry.metadata:
             values[entry.name] = _read(group[entry.name], rotor)
         else:

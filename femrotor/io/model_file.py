@@ -7,7 +7,8 @@ from typing import Any
 
 from femrotor.errors import InputError, brief, located, suggestion
 from femrotor.model import Disk, Material, PartRecord, Pedestal, Point, Rotor, Section, Shaft, Sleeve
-from femrotor.model.rotor import PLACED, label_of, labelled
+from femrotor.model.materials import material_name, materials_of
+from femrotor.model.rotor import PLACED, label_of
 
 FORMAT_VERSION = 1
 TABLES: dict[str, type] = {"section": Section} | {
@@ -72,24 +73,22 @@ def model_text(rotor: Rotor) -> str:
     """The model file of a rotor, in SI and to full precision."""
     import tomli_w
 
-    names: dict[Material, str] = {}
-    for material in (part.material for _, part in labelled(rotor, "sections", "sleeves", "disks")):
-        if material and material not in names:
-            name = material.name or "material"
-            while name in names.values():
-                name += f"-{len(names) + 1}"
-            names[material] = name
+    materials = materials_of(rotor)
 
     def table(part: Any) -> dict[str, Any]:
         values = {f.name: getattr(part, f.name) for f in fields(part) if getattr(part, f.name) != f.default}
         values = {key: values[key] for key in _FIRST if key in values} | values
         values = {key: table(value) if isinstance(value, Point) else value for key, value in values.items()}
-        return values | ({"material": names[part.material]} if "material" in values else {})
+        return values | ({"material": material_name(materials, part.material)} if "material" in values else {})
 
     head: dict[str, Any] = {"format_version": FORMAT_VERSION}
     head |= {key: value for key in _PLAIN_KEYS if (value := getattr(rotor, key))}
     for key in _NAMED:
-        parts = names.items() if key == "materials" else [(part, part.name) for part in getattr(rotor, key)]
+        parts = (
+            [(each, name) for name, each in materials.items()]
+            if key == "materials"
+            else [(part, part.name) for part in getattr(rotor, key)]
+        )
         if tables := {name: {k: v for k, v in table(part).items() if k != "name"} for part, name in parts}:
             head[key] = tables
     chunks = [tomli_w.dumps(head)]

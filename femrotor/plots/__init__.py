@@ -8,15 +8,18 @@ from femrotor.analyses.campbell import CampbellResult
 from femrotor.analyses.columns import ShapedModes
 from femrotor.analyses.compare import ComparisonResult
 from femrotor.analyses.converge import ConvergenceResult
+from femrotor.analyses.energy import EnergyResult
 from femrotor.analyses.floquet import FloquetResult
 from femrotor.analyses.info import InfoResult
 from femrotor.analyses.receptance import FrequencyResponseResult
 from femrotor.analyses.report import ReportResult
 from femrotor.analyses.result import Result
 from femrotor.analyses.screening import ScreeningResult
+from femrotor.analyses.sensitivity import SensitivityResult
 from femrotor.analyses.speed_map import CriticalSpeedMapResult
 from femrotor.analyses.stability import StabilityResult
 from femrotor.analyses.static import StaticResult
+from femrotor.analyses.sweep_result import SweepResult
 from femrotor.analyses.transient import TransientResult
 from femrotor.analyses.unbalance import UnbalanceResult
 from femrotor.errors import InputError, brief, one_of
@@ -33,7 +36,7 @@ def plot(item: Result | Rotor, *, view: str | None = None, modes: Sequence[int] 
     """A figure of a rotor or of any result.
 
     Mode shapes are drawn in `view` "plane" or "orbits" (3-D), for the first twelve modes or those of index `modes`.
-    An unbalance response has the views "bode", "polar", "orbits", "shapes" and "forces".
+    An unbalance response has the views "bode", "polar", "orbits", "shapes" and "forces". A sweep's are its outputs.
     """
     from matplotlib import pyplot
 
@@ -53,6 +56,7 @@ def _draw(item: object, view: str | None, modes: Sequence[int] | None, new: Call
     from matplotlib import rc_context
 
     from femrotor.plots.campbell import draw_campbell
+    from femrotor.plots.causes import draw_energy, draw_sensitivity
     from femrotor.plots.design import draw_map, draw_margins, draw_screening
     from femrotor.plots.response import draw_receptance, draw_response
     from femrotor.plots.rotor import draw_rotor
@@ -61,6 +65,7 @@ def _draw(item: object, view: str | None, modes: Sequence[int] | None, new: Call
     from femrotor.plots.static import draw_static
     from femrotor.plots.studies import draw_comparison, draw_convergence
     from femrotor.plots.style import STYLE
+    from femrotor.plots.sweep import draw_sweep
     from femrotor.plots.transient import draw_transient
 
     drawers: dict[type, Callable[..., Figure]] = {
@@ -72,6 +77,8 @@ def _draw(item: object, view: str | None, modes: Sequence[int] | None, new: Call
         ReportResult: draw_margins,
         ScreeningResult: draw_screening,
         TransientResult: draw_transient,
+        EnergyResult: draw_energy,
+        SensitivityResult: draw_sensitivity,
         FloquetResult: draw_multipliers,
         StaticResult: draw_static,
         StabilityResult: draw_stability,
@@ -83,8 +90,12 @@ def _draw(item: object, view: str | None, modes: Sequence[int] | None, new: Call
         if isinstance(item, UnbalanceResult) and modes is None:
             one_of("view", view or RESPONSE_VIEWS[0], RESPONSE_VIEWS)
             return draw_response(new, item, view or RESPONSE_VIEWS[0])
+        if isinstance(item, SweepResult) and modes is None:
+            return draw_sweep(new, item, view)
         if view is not None or modes is not None:
-            raise InputError("view and modes apply only to mode shapes, and view to an unbalance response too")
+            raise InputError(
+                "view and modes apply only to mode shapes, and view to an unbalance response or a sweep too"
+            )
         if isinstance(item, Rotor | InfoResult):
             return draw_rotor(new, item if isinstance(item, Rotor) else item.rotor)
         if type(item) in drawers:

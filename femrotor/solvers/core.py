@@ -7,7 +7,6 @@ identity, so it cannot be singular there. Newton's method in polish.py then make
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.linalg import lapack
@@ -103,9 +102,6 @@ class Core:
         return found
 
 
-_made: WeakKeyDictionary[Subspace, list[Core]] = WeakKeyDictionary()
-
-
 def whole_core(space: Subspace) -> Core:
     return Core(space.projection, len(space))
 
@@ -134,7 +130,7 @@ def core_of(space: Subspace, radius: float, low: float, high: float, gain: float
     if size > 0.85 * len(space) or squares[-1] > _LARGEST_GAIN**2:
         return whole_core(space)
     core = Core(whole, size, np.ascontiguousarray(turn[:, ::-1]), radius, (low, high))
-    _made[space] = [core, *_made.get(space, [])[:3]]
+    space.cores = [core, *space.cores[:3]]
     return core
 
 
@@ -149,7 +145,7 @@ def covering_core(space: Subspace, radius: float, low: float, high: float, gain:
 
 def known_core(space: Subspace, radius: float, low: float, high: float) -> Core:
     """The latest that was made and will do, or a new one."""
-    for core in _made.get(space, ()):
+    for core in space.cores:
         if radius <= core.radius and core.speeds[0] <= low and high <= core.speeds[1]:
             return core
     return core_of(space, radius, low, high)

@@ -111,7 +111,7 @@ class HarmonicSolver:
         self, loads: np.ndarray, points: Points, which: np.ndarray, goal: float, confirmed: bool = True
     ) -> Pieces:
         """Unless `confirmed`, it stops a round early, when the basis is likely to do."""
-        pieces = []
+        pieces: Pieces = []
         for _ in range(_MOST_ROUNDS):
             y = self._projected(loads, some := points.take(which))
             size = np.linalg.norm(y, axis=(1, 2))

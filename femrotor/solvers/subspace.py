@@ -42,6 +42,7 @@ class Subspace:
         self._probed = [term for term in pencil.terms[1:] if not term.viscous]
         self._covered = (0.0, 0.0)
         self._leftovers: tuple[object, np.ndarray, np.ndarray] = (None, np.zeros(0), np.zeros(0))
+        self.cores: list[Any] = []  # the latest that were made on this basis
         self.complete = False  # whether the basis spans the response to every load that the terms can make
         self._rows = np.zeros((0, pencil.size + len(pencil.rigidity)))  # the basis, a vector a row, with room to grow
         self.projection = Projection(

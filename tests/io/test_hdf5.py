@@ -31,6 +31,13 @@ RESULTS = {
     "screening": lambda: fr.screening(jeffcott(), 100, modes=2),
     "transient": lambda: fr.transient(jeffcott(), 0.1, end_speed=300),
     "report": lambda: fr.report(jeffcott(), 400, elements=1),
+    "sensitivity": lambda: fr.sensitivity(FAN, max_speed=900, elements=2),
+    "no sensitivity": lambda: fr.sensitivity(FAN, max_speed=9, elements=2),
+    "energy": lambda: fr.energy(WITH_ABSORBER, 300, modes=2, elements=4),
+    "no energy": lambda: fr.energy(FAN, max_speed=9, elements=2),
+    "sweep": lambda: fr.sweep(
+        WITH_ABSORBER, "campbell", grid={"theory": "rayleigh,timoshenko,none"}, speeds=[0, 99], modes=2, elements=4
+    ),
     "info": lambda: fr.info(FAN),
 }
 

@@ -1,4 +1,4 @@
-"""A method's modes as a sweep needs them: quickly while branches are followed, and exactly once they are known."""
+"""A method's modes for a Campbell diagram: quickly while branches are followed, and exactly once they are known."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from femrotor.solvers.tracking import SPARE
 Selection = tuple[ModeSet, np.ndarray]  # the lowest modes at one speed, and the indices of those wanted
 
 
-class SweepModes:
+class BranchModes:
     """For a method whose every solve is exact."""
 
     def __init__(self, method: Method) -> None:
@@ -45,7 +45,7 @@ class SweepModes:
         return joined([modes.take(which) for modes, which in selections])
 
 
-class FemSweepModes(SweepModes):
+class FemBranchModes(BranchModes):
     method: FemMethod
 
     def __init__(self, method: FemMethod, low: float, high: float) -> None:
@@ -84,5 +84,5 @@ class FemSweepModes(SweepModes):
         return self.method.modes_of(self._roots.polished(roots, leeway))
 
 
-def sweep_modes(method: Method, low: float, high: float) -> SweepModes:
-    return FemSweepModes(method, low, high) if isinstance(method, FemMethod) else SweepModes(method)
+def branch_modes(method: Method, low: float, high: float) -> BranchModes:
+    return FemBranchModes(method, low, high) if isinstance(method, FemMethod) else BranchModes(method)

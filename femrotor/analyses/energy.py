@@ -1,0 +1,185 @@
+"""Where does each mode keep its strain energy, and its kinetic energy?"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from femrotor.analyses.chosen_modes import CHOSEN_FIELDS, ChosenModes, chosen
+from femrotor.analyses.columns import method_words
+from femrotor.analyses.disks import stiffening_energy
+from femrotor.analyses.fem_method import FemMethod
+from femrotor.analyses.modeset import ModeSet
+from femrotor.analyses.request import request_for
+from femrotor.analyses.result import announced, long_table, measured, rows_of
+from femrotor.block import SHAFT, Block, PartsBlock
+from femrotor.elements import blocks_of
+from femrotor.model import Rotor
+from femrotor.model.custom import positions_of
+from femrotor.model.rotor import labelled, layout_of
+from femrotor.plate import plates_of
+from femrotor.solvers.threads import single_threaded
+from femrotor.tables import Table, figures, printable
+
+KINDS = {
+    "sections": "shaft",
+    "disks": "disks",
+    "bearings": "bearings",
+    "pedestals": "pedestals",
+    "couplings": "couplings",
+    "custom_parts": "custom parts",
+}
+_PARTS = ("part", "part_kind", "start_m", "end_m")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class EnergyResult(ChosenModes):
+    """Shares are (modes, parts), and add up to 1 for each mode. A section counts with the sleeves on it."""
+
+    kind = "energy"
+    part: np.ndarray = measured("")
+    part_kind: np.ndarray = measured("")
+    start_m: np.ndarray = measured("m")  # NaN for a pedestal
+    end_m: np.ndarray = measured("m")
+    strain_share: np.ndarray = measured("1")
+    kinetic_share: np.ndarray = measured("1")
+    element_m: np.ndarray = measured("m")  # (elements, 2) the ends of the shafts' elements
+    element_strain_share: np.ndarray = measured("1")  # (modes, elements)
+    element_kinetic_share: np.ndarray = measured("1")
+
+    def _title(self) -> str:
+        return f"energy in {self._where()}"
+
+    def _body(self) -> list[Table | str]:
+        if not len(self.whirl):
+            return ["There is no mode to list.", method_words(self)]
+        tables: list[Table | str] = [Table("", self._mode_cells())]
+        for title, shares in (("Strain energy (%)", self.strain_share), ("Kinetic energy (%)", self.kinetic_share)):
+            cells = {"no.": self._mode_cells()["no."]}
+            cells |= {kind: figures((100 * each).round(1), ".1f") for kind, each in by_kind(self, shares).items()}
+            cells["most in"] = [printable(self.part[k])[:40] for k in shares.argmax(axis=1)]
+            tables.append(Table(title, cells | {"with": figures(100 * shares.max(axis=1), ".1f")}))
+        return [*tables, method_words(self)]
+
+    def _content(self) -> dict[str, Any]:
+        modes = rows_of(self, (*CHOSEN_FIELDS, "strain_share", "kinetic_share"))
+        return super()._content() | {"parts": rows_of(self, _PARTS), "modes": modes}
+
+    def _table(self) -> dict[str, Any]:
+        modes = {"mode": np.arange(len(self.whirl))} | {name: getattr(self, name) for name in CHOSEN_FIELDS}
+        rest = {name: getattr(self, name) for name in (*_PARTS, "strain_share", "kinetic_share")}
+        return long_table({name: column[:, None] for name, column in modes.items()} | rest)
+
+
+def by_kind(result: EnergyResult, shares: np.ndarray) -> dict[str, np.ndarray]:
+    """For the kinds of part that hold any."""
+    sums = {kind: shares[:, result.part_kind == kind].sum(axis=1) for kind in KINDS.values()}
+    return {kind: each for kind, each in sums.items() if each.any()}
+
+
+@single_threaded
+def energy(
+    rotor: Rotor,
+    speed: float | str | None = None,
+    *,
+    modes: int | None = None,
+    motion: str = "lateral",
+    max_speed: float | str | None = None,
+    min_speed: float | str | None = None,
+    order: float | list[float] | None = None,
+    shaft: str | None = None,
+    elements: int | None = None,
+    degree: int | None = None,
+    tolerance: float | None = None,
+) -> EnergyResult:
+    """Each part's share of q* K q and of q* M q, for the lowest modes at `speed` or at each critical speed.
+
+    Only the symmetric parts of K and M store energy. A negative stiffness has a negative share.
+    """
+    request = request_for(rotor, "fem", elements, degree, tolerance, motion)
+    request, method, found, fields = chosen(request, speed, modes, max_speed, min_speed, order, shaft)
+    parts = [(label, KINDS[group], part) for group in KINDS for label, part in labelled(request.rotor, group)]
+    mesh, energies = method.mesh, _energies(method, found, [label for label, _, _ in parts])
+    shares, on_elements = np.split(energies / energies.sum(axis=2, keepdims=True), [len(parts)], axis=2)
+    element_places = mesh.places[mesh.elements[:, None] + np.arange(2)]
+    sections = _section_of_piece(request.rotor)[mesh.layout.piece_at(element_places.mean(axis=1))]
+    np.add.at(shares.T, sections, (on_elements := on_elements[..., mesh.elements]).T)
+    starts, ends = np.reshape(
+        [_extent(request.rotor, kind, part, k) for k, (_, kind, part) in enumerate(parts)], (-1, 2)
+    ).T
+    return announced(
+        EnergyResult(
+            **fields,
+            part=np.array([label for label, _, _ in parts]),
+            part_kind=np.array([kind for _, kind, _ in parts]),
+            start_m=starts,
+            end_m=ends,
+            strain_share=shares[0].copy(),
+            kinetic_share=shares[1].copy(),
+            element_m=mesh.layout.positions(element_places),
+            element_strain_share=on_elements[0].copy(),
+            element_kinetic_share=on_elements[1].copy(),
+        )
+    )
+
+
+def _section_of_piece(rotor: Rotor) -> np.ndarray:
+    """Sections are laid out shaft by shaft, with a gap between two shafts."""
+    layout = layout_of(rotor)
+    found = np.full(len(layout.pieces), -1)
+    shafts = [layout.number_of(section.shaft) for section in rotor.sections]
+    found[[piece is not None for piece in layout.pieces]] = np.argsort(shafts, kind="stable")
+    return found
+
+
+def _extent(rotor: Rotor, kind: str, part: Any, index: int) -> tuple[float, float]:
+    if kind == "pedestals":
+        return np.nan, np.nan
+    if kind != "shaft":
+        return min(positions_of(part)), max(positions_of(part))
+    layout = layout_of(rotor)
+    start = layout.ends[(_section_of_piece(rotor) == index).argmax()] - layout.offsets[layout.number_of(part.shaft)]
+    return start, start + part.length
+
+
+def _energies(method: FemMethod, modes: ModeSet, labels: list[str]) -> np.ndarray:
+    """(2, modes, parts and nodes) q* K q and q* M q. A shaft element's are at its left node, not with its section."""
+    rotor, mesh, numbering = method.rotor, method.mesh, method.numbering
+    states = np.pad(method.states(modes), ((0, 0), (0, 1)))  # a held unknown picks the zero
+    found, number, first_strain = (
+        np.zeros((2, len(labels) + len(mesh.places), len(states))),
+        {label: k for k, label in enumerate(labels)},
+        len(numbering),
+    )
+    for owner, block in (pair for pair in blocks_of(rotor, mesh, method.motion) if not pair[1].held):
+        rows = numbering.rows(numbering.keys(owner, block.unknowns))
+        count = 0 if block.rigidity is None else np.atleast_1d(block.rigidity).shape[-1]
+        strains = first_strain + np.arange(len(rows) * count).reshape(len(rows), count)
+        first_strain += strains.size
+        if isinstance(block, PartsBlock):
+            holders = np.array([number[label] for label in block.labels])
+        else:
+            holders = (
+                len(labels) + np.asarray(block.unknowns[0].node)
+                if owner == SHAFT
+                else np.full(len(rows), number[owner])
+            )
+        for mode, (state, speed) in enumerate(zip(states, modes.speeds.tolist(), strict=True)):
+            for k, each in enumerate(_of_block(block, state[np.hstack([rows, strains])], speed)):
+                found[k, :, mode] += np.bincount(holders, each, found.shape[1])
+    for label, disk, _ in plates_of(rotor) if method.motion == "lateral" else ():
+        found[0, number[label]] += stiffening_energy(rotor, modes, label, disk)
+    return found.transpose(0, 2, 1)
+
+
+def _of_block(block: Block, x: np.ndarray, speed: float) -> np.ndarray:
+    """(2, elements) from each element's unknowns and strains."""
+    found = np.zeros((2, len(x)))
+    if block.rigidity is not None:
+        found[0] = (np.asarray(block.rigidity) * abs(x[:, len(block.unknowns) :]) ** 2).sum(axis=1)
+    for k, given in enumerate((block.stiffness, block.mass)):
+        if given is not None:
+            matrices = np.asarray(given(speed) if callable(given) else given)
+            own = x[:, : matrices.shape[-1]]
+            found[k] += np.vecdot(own, (matrices @ own[..., None])[..., 0]).real
+    return found

@@ -1,0 +1,98 @@
+"""The command that runs a design study."""
+
+import warnings
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from femrotor.analyses.result import Result
+from femrotor.cli import values
+from femrotor.cli.commands import COMMANDS, MODEL_HELP, Parser, add_options, rotor_and_options
+from femrotor.cli.convert import tell
+from femrotor.errors import InputError, RotorWarning, brief, located, quietly
+from femrotor.studies.sweep import STUDY_SUFFIXES, sweep
+
+_EPILOGUE = """\
+The analysis takes its own options too, as in
+  femrotor sweep pump.toml critical --max-speed 9000rpm --random 'bearing.*.k=+-20%' --output study.h5
+
+A PATH names a value of the model file: bearing.2.kxx, disk.impeller.mass, materials.steel.density. Parts count from 1.
+bearing.1+2.k are two together. bearing.*.k are all together, but in --random each is drawn on its own.
+With --output FILE.h5, a study that was cut short goes on when the same command is given again."""
+
+
+def add_sweep_options(command: ArgumentParser) -> None:
+    command.epilog, command.formatter_class = _EPILOGUE, RawDescriptionHelpFormatter
+    command.add_argument("model", metavar="MODEL", help=MODEL_HELP)
+    command.add_argument("analysis", metavar="ANALYSIS", choices=COMMANDS, help=f"one of {', '.join(COMMANDS)}")
+    many: dict[str, Any] = {"action": "append", "default": []}
+    command.add_argument(
+        "--grid",
+        **many,
+        metavar="PATH=VALUES",
+        help="a comma list such as 1e6,5MN/m,110%%, or START:STOP:COUNT, or 'log START:STOP:COUNT'; may be repeated",
+    )
+    command.add_argument("--table", metavar="FILE.csv", help="a case in each row, under paths with their units")
+    command.add_argument(
+        "--random",
+        **many,
+        metavar="PATH=SPREAD",
+        help="evenly within +-5%%, +-0.1mm, LOW:HIGH or 'log LOW:HIGH'; or 'normal 2%%'; may be repeated",
+    )
+    command.add_argument("--samples", type=values.count, metavar="N", help="of the random values (default 100)")
+    command.add_argument("--seed", type=int, metavar="N", help="of the random values (default 0)")
+    command.add_argument("--jobs", type=values.count, metavar="N", help="run on this many processes")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster whose scheduler is here")
+
+
+def run_sweep(given: Namespace) -> Result:
+    own = Parser(prog=f"femrotor {given.analysis}")
+    add_options(own, given.analysis)
+    rotor, options = rotor_and_options(given.model, given.analysis, own.parse_args(given.rest))
+    if given.jobs is not None and given.scheduler:
+        raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
+    stored = next((path for path in given.output or [] if path.suffix.lower() in STUDY_SUFFIXES), None)
+    given.output = [path for path in given.output or [] if path is not stored]  # the sweep writes that one itself
+    options |= {
+        "grid": _by_path("--grid", given.grid, "1e6,2e6"),
+        "random": _by_path("--random", given.random, "+-10%"),
+    }
+    options |= {name: getattr(given, name) for name in ("table", "samples", "seed", "jobs")}
+    with _cluster(given.scheduler) as where, located(given.model), quietly(), warnings.catch_warnings():
+        warnings.simplefilter("always", RotorWarning)
+        warnings.showwarning = lambda message, *_: tell("warning", str(message))  # type: ignore[assignment]
+        return sweep(rotor, given.analysis, output=stored, **options | where)
+
+
+def _by_path(option: str, entries: list[str], example: str) -> dict[str, str]:
+    found = {}
+    for entry in entries:
+        path, equals, text = entry.rpartition("=")
+        if not equals:
+            raise InputError(f"{option}: {brief(entry)} has no =; write it like bearing.1.k={example}")
+        if path in found:
+            raise InputError(f"{option}: {brief(path)} is given twice")
+        found[path] = text
+    return found
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[dict[str, Any]]:
+    if address is None:
+        yield {}
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask; from a checkout, install it with: pip install ".[dask]"') from None
+    try:
+        if not address.strip():
+            raise ValueError("the address is empty")
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: no Dask scheduler answers at {brief(address)} ({error})") from None
+    with client:
+        if not (threads := sum(client.nthreads().values())):
+            tell("warning", "the cluster has no workers yet; waiting for one")
+        yield {"executor": client, "jobs": min(threads, 4096) or None}

@@ -1,0 +1,109 @@
+"""A table of cases for a sweep: a column for each path, and a row for each case."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from femrotor.errors import InputError, brief, located
+from femrotor.io import sheets
+from femrotor.model import Rotor
+from femrotor.model.changes import change_of
+from femrotor.model.paths import Parameter, parameter_at
+from femrotor.units import NUMBER
+
+_HEADER = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]])?", re.DOTALL)
+_LIKE_A_PATH = re.compile(r"\w+(\.[^\t;,]+\.|\[\w+\]\.)\s*\w[\w .]*|theory|lumped[_ ]mass", re.IGNORECASE)
+_FIGURE_AND_UNIT = re.compile(rf"({sheets.NUMBER.pattern})\s*(?P<unit>[^\d\s.,].*)?", re.DOTALL)
+_NOTES = ("", "#", "case", "no", "no.", "number", "row", "name", "label", "note", "notes", "comment", "description")
+_MOST_TITLE_ROWS = 200
+
+
+def read_cases(path: Path, rotor: Rotor) -> dict[str, list[Any]]:
+    """Columns by path, of SI numbers, shares and words. A unit is in the header, in a row below it, or in each cell."""
+    delimiter, grid, start = _table(path)
+    headers, below = [_split(cell) for cell in grid[start]], grid[start + 1] if start + 1 < len(grid) else []
+    columns: dict[int, tuple[Parameter, str]] = {}
+    for place, (name, unit) in enumerate(headers):
+        with located(sheets.cell_name(start, place)):
+            if _LIKE_A_PATH.fullmatch(name):
+                columns[place] = parameter_at(rotor, name), unit
+            elif name.lower() not in _NOTES and not name.startswith("#"):
+                raise InputError(f"{brief(name)} is no path such as bearing.1.k; start a column of notes with #")
+    numeric = [place for place, (parameter, _) in columns.items() if parameter.kind]
+    own_row = bool(below and numeric) and not any(
+        columns[p][1] or _FIGURE_AND_UNIT.match(str(below[p])) for p in numeric
+    )
+    if own_row:
+        columns = {place: (parameter, str(below[place]).strip("()[] ")) for place, (parameter, _) in columns.items()}
+    body = [r for r in range(start + 1 + own_row, len(grid)) if _is_case(grid[r], list(columns))]
+    if not body:
+        raise InputError("the table has no rows")
+    figures = [
+        (sheets.cell_name(r, p), _FIGURE_AND_UNIT.fullmatch(str(grid[r][p])))
+        for r in body
+        for p in numeric
+        if isinstance(grid[r][p], str)
+    ]
+    sheets.check_decimal_marks([(place, match[1]) for place, match in figures if match], delimiter)
+    found: dict[str, list[Any]] = {}
+    for place, (parameter, unit) in columns.items():
+        if parameter.path in found:
+            raise InputError(f"{brief(parameter.path)} heads two columns")
+        found[parameter.path] = []
+        for r in body:
+            with located(sheets.cell_name(r, place)):
+                found[parameter.path].append(_value(parameter, grid[r][place], unit))
+    return found
+
+
+def _table(path: Path) -> tuple[str, sheets.Grid, int]:
+    """The delimiter, the cells, and the first row that names a path."""
+    is_book, found = path.suffix.lower() in sheets.WORKBOOK_SUFFIXES, []
+    for name, grid in sheets.read_workbook(path).items() if is_book else sheets.read_csv(path):
+        named = [sum(bool(_LIKE_A_PATH.fullmatch(_split(cell)[0])) for cell in row) for row in grid[:_MOST_TITLE_ROWS]]
+        if any(named):
+            start = next(r for r, count in enumerate(named) if count)
+            found.append((named[start], len(grid[start]), name, grid, start))
+    if not found:
+        raise InputError('no header names a path; start the table with a line such as "bearing.1.k (N/m)"')
+    if is_book and len(found) > 1:
+        raise InputError(f"the sheets {brief(found[0][2])} and {brief(found[1][2])} both hold cases; keep one")
+    _, width, name, grid, start = max(found, key=lambda each: each[:2])
+    for r, row in enumerate(grid[start:], start):
+        if any(sheets.NUMBER.fullmatch(str(cell)) for cell in row[width:]) and not str(row[0]).startswith("#"):
+            raise InputError(f"line {r + 1} has more numbers than the header has cells; use decimal points")
+        if summary := next((cell for cell in row[:1] if sheets.SUMMARY.fullmatch(str(cell))), None):
+            raise InputError(f"row {r + 1}: {brief(summary)} looks like a summary; remove the row or start it with #")
+    return "" if is_book else name, [[*row, *[""] * width][:width] for row in grid], start
+
+
+def _split(cell: Any) -> tuple[str, str]:
+    match = _HEADER.fullmatch(str(cell))
+    assert match
+    return match[1], (match[2] or "").strip()
+
+
+def _is_case(row: list[Any], places: list[int]) -> bool:
+    first = str(row[0])  # but "#2" is a name, and "#REF!" an error
+    return any(row[place] != "" for place in places) and not (first.startswith("#") and not first[1:2].strip())
+
+
+def _value(parameter: Parameter, cell: Any, unit: str) -> Any:
+    if cell == "":
+        raise InputError("a value is missing; every case needs one, and 100% stands for the model's own")
+    if parameter.kind is None:
+        return change_of(parameter, cell).amount
+    match = _FIGURE_AND_UNIT.fullmatch(cell) if isinstance(cell, str) else None
+    number, unit = sheets.number_in(match[1] if match else cell), (match and match["unit"]) or unit
+    if unit == "%":
+        if 0 < number < 2 and isinstance(cell, float):  # a workbook keeps a cell that shows 90% as 0.9
+            raise InputError(f"{number:g} could be {number:g}% or {100 * number:g}%; write plain numbers under (%)")
+        value: Any = f"{match[1].replace(',', '.') if match else number}%"
+    elif parameter.kind is NUMBER and unit in ("", "-", "1"):
+        value = number
+    elif not unit:
+        raise InputError(f"it has no unit; write the header as {parameter.path} ({parameter.kind.si}) or (%)")
+    else:
+        value = number * sheets.factor_of(unit, parameter.kind)
+    change_of(parameter, value)
+    return value

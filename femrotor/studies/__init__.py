@@ -1,0 +1,1 @@
+"""Design studies: one analysis over many cases, on any number of processes, safe against a crash."""

@@ -1,0 +1,233 @@
+"""What does an analysis give over a grid, a table or random samples of a model's values?"""
+
+import hashlib
+import inspect
+import json
+import re
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import fields, is_dataclass, replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from femrotor.analyses.catalogue import ANALYSES
+from femrotor.analyses.request import check_rotor, count_within
+from femrotor.analyses.result import announced
+from femrotor.analyses.sweep_result import SweepResult
+from femrotor.errors import InputError, RotorWarning, brief, located, one_of, suggestion
+from femrotor.io.files import check_destination
+from femrotor.io.model_file import model_text
+from femrotor.model import Rotor
+from femrotor.model.changes import unit_of
+from femrotor.model.paths import skip_warnings
+from femrotor.model.rotor import recorded
+from femrotor.progress import tracked
+from femrotor.solvers.threads import single_threaded
+from femrotor.studies.cases import Cases, Column, cases_of
+from femrotor.studies.gathering import Allocate, gathered
+from femrotor.studies.running import DIED, Finished, Outcome, Work, run_here, run_on, run_on_pool
+from femrotor.version import __version__
+
+STUDY_SUFFIXES = (".h5", ".hdf5")
+MOST_JOBS, _ASSUMED_WORKERS = 4096, 64
+
+
+@single_threaded
+def sweep(
+    rotor: Rotor,
+    analysis: Callable[..., object] | str,
+    *,
+    grid: Mapping[str, Any] | None = None,
+    table: Any = None,
+    random: Mapping[str, Any] | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+    output: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    **options: Any,
+) -> SweepResult:
+    """Run `analysis(rotor, **options)` for each case. Values are named by their path, such as "bearing.1.kxx".
+
+    The cases are every point of the `grid`, with every row of the `table`, with every one of the `random` samples.
+    They run here, or on `jobs` processes, or on an `executor` of about `jobs` workers. With an `output` file, a study
+    that was cut short goes on from its finished cases when it is called again.
+    """
+    from femrotor.studies.journal import journal_at, journal_path
+
+    check_rotor(rotor)
+    name, function = _analysis_of(analysis, options)
+    workers = None if jobs is None else count_within("jobs", jobs, MOST_JOBS)
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise InputError(f"executor: must be a concurrent.futures.Executor, not {brief(executor)}")
+    if (path := None if output is None else Path(output)) is not None:
+        check_destination(path, STUDY_SUFFIXES)
+    cases = cases_of(rotor, grid, _read(rotor, table), random, samples, seed)
+    options = {key: list(value) if isinstance(value, Iterator) else value for key, value in options.items()}
+    work = Work(rotor, function, options, [replace(column, amounts=column.amounts[:0]) for column in cases.columns])
+    nominal = _nominal(work, cases)
+    if name == "map" and options.get("stiffnesses") is None and nominal.outputs:  # the same for all cases
+        work = replace(work, options=options | {"stiffnesses": nominal.outputs[0].along})
+
+    with journal_at(path and journal_path(path), _identity(work, cases)) as journal:
+        waiting = np.setdiff1d(np.arange(len(cases.values)), journal.finished())
+        if path and len(waiting) < len(cases.values):
+            _check_resumed(work, cases, journal, journal_path(path))
+        with closing(_outcomes(work, cases.values, waiting, workers, executor)) as outcomes:
+            for number, outcome in tracked(outcomes, "cases", len(waiting)):
+                journal.add(number, outcome)
+
+        def result(allocate: Allocate) -> SweepResult:
+            return _result(
+                rotor, name, options, cases, nominal, gathered(journal, nominal, len(cases.values), allocate)
+            )
+
+        if path is None:
+            return announced(result(lambda _, shape, __: np.empty(shape)))
+        from femrotor.io.hdf5 import write_sweep
+
+        return announced(write_sweep(path, result))
+
+
+def _analysis_of(analysis: object, options: dict[str, Any]) -> tuple[str, Callable[..., object]]:
+    if not callable(analysis):
+        one_of("analysis", analysis, ANALYSES)
+    function: Any = analysis if callable(analysis) else ANALYSES[str(analysis)]
+    name = next((name for name, known in ANALYSES.items() if known is function), None)
+    if name:
+        known = list(inspect.signature(function).parameters.values())[1:]
+        for key in options.keys() - {each.name for each in known}:
+            raise InputError(f"{name} has no option {brief(key)}; {suggestion(key, [each.name for each in known])}")
+        for key in (each.name for each in known if each.default is each.empty and each.name not in options):
+            raise InputError(f"{name} needs the option {key}")
+    return name or getattr(getattr(function, "func", function), "__name__", type(function).__name__), function
+
+
+def _read(rotor: Rotor, table: Any) -> Any:
+    if not isinstance(table, str | PathLike):
+        return table
+    from femrotor.io.case_table import read_cases
+
+    with located(str(table)):
+        return read_cases(Path(table), rotor)
+
+
+def _nominal(work: Work, cases: Cases) -> Outcome:
+    """A fault that the model shares with the first and the last case lies in the request, and need not be repeated."""
+    outcome = work.outcome(None)
+    if outcome.failure and all(work.outcome(cases.values[k]).failure == outcome.failure for k in (0, -1)):
+        raise InputError(outcome.failure)
+    return outcome
+
+
+def _outcomes(work: Work, values: np.ndarray, numbers: np.ndarray, jobs: int | None, executor: Any) -> Any:
+    if executor is not None:
+        return run_on(_plain_executor(executor), work, values, numbers, jobs or _ASSUMED_WORKERS)
+    found: Finished = run_on_pool(work, values, numbers, jobs) if jobs and jobs > 1 else run_here(work, values, numbers)
+    return found
+
+
+def _plain_executor(executor: Any) -> Executor:
+    """Dask's client has futures of its own, but gives an executor that has the standard ones."""
+    return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+
+
+def _described(value: Any) -> Any:
+    """For JSON, and the same in every process."""
+    if isinstance(value, np.ndarray | np.generic | range):
+        return np.asarray(value).tolist()
+    if is_dataclass(value) and not isinstance(value, type):
+        return {entry.name: getattr(value, entry.name) for entry in fields(value)}
+    if isinstance(value, partial):
+        return [value.func, value.args, value.keywords]
+    if inspect.isfunction(value):
+        code = inspect.unwrap(value).__code__
+        constants = [each for each in code.co_consts if isinstance(each, int | float | str)]
+        return [value.__qualname__, hashlib.sha256(code.co_code).hexdigest()[:16], code.co_names, constants][
+            : 1 if value in ANALYSES.values() else 4
+        ]
+    return re.sub(r" at 0x\w+", "", repr(value))
+
+
+def _identity(work: Work, cases: Cases) -> dict[str, str]:
+    parts = {
+        "the model": model_text(recorded(work.rotor)),
+        "the analysis": work.analysis,
+        "the options": work.options,
+        "the values": [[each.parameter.slots, each.how, each.words] for each in cases.columns]
+        + [hashlib.sha256(cases.values.tobytes()).hexdigest()],
+        "the version of femrotor": __version__,
+    }
+    texts = {what: json.dumps(part, default=_described, sort_keys=True) for what, part in parts.items()}
+    return {what: hashlib.sha256(text.encode()).hexdigest() for what, text in texts.items()}
+
+
+def _check_resumed(work: Work, cases: Cases, journal: Any, path: Path) -> None:
+    """No description covers all that a user's code depends on, so a finished case is run again."""
+    from femrotor.studies.journal import other_study
+
+    count = len(journal.finished())
+    for number, before in (pair for pair in journal.outcomes(failures_last=True) if pair[1].failure != DIED):
+        now = work.outcome(cases.values[number])
+        if [now.failure, *((each.name, each.values.shape) for each in now.outputs)] != [
+            before.failure,
+            *((each.name, each.values.shape) for each in before.outputs),
+        ] or not all(map(_agree, now.outputs, before.outputs)):
+            raise other_study(path, count, f"case {number + 1} now comes out differently")
+        break
+    warnings.warn(f"going on from the {count:,} finished cases in {path}", RotorWarning, stacklevel=4)
+
+
+def _agree(now: Any, before: Any) -> bool:
+    """To more than another machine's round-off would allow."""
+    size = abs(before.values[np.isfinite(before.values)]).max(initial=0)
+    return np.allclose(
+        now.values, before.values, rtol=1e-7, atol=1e-9 * size + 1e-12 * (before.unit == "1"), equal_nan=True
+    )
+
+
+def _result(
+    rotor: Rotor, name: str, options: Any, cases: Cases, nominal: Outcome, found: dict[str, Any]
+) -> SweepResult:
+    columns, failed, count = cases.columns, found["failure"] != "", len(cases.values)
+    if failed.all():
+        raise InputError(f"every case failed; the first: {found['failure'][0]}")
+    notes = skip_warnings([column.parameter for column in columns])
+    notes += [f"the model as it is fails: {nominal.failure}"] * bool(nominal.failure)
+    notes += [f"{failed.sum():,} of {count:,} cases failed, and are left out of the percentiles"] * bool(failed.any())
+    for text, flags in zip(found["case_warning"].tolist(), found["warned"].T, strict=True):
+        where = f"in {flags.sum():,} of the cases, first in case {flags.argmax() + 1}: "
+        notes.append(text if flags.sum() == (~failed).sum() and text in nominal.warnings else where + text)
+    lists = {key: counts for key, counts in found["counts"].items() if counts.ndim == 1}
+    if uneven := next((key for key, counts in lists.items() if (counts < (~failed).sum()).any()), None):
+        notes.append(f"not every case has every entry of {uneven}, so one entry may not be the same mode in all")
+    return SweepResult(
+        rotor=recorded(rotor),
+        settings={"analysis": name, **cases.settings},
+        warnings=tuple(notes),
+        options=json.dumps(options, default=_described, sort_keys=True),
+        path=np.array([column.parameter.path for column in columns]),
+        parts=np.array([", ".join(column.parameter.labels) for column in columns]),
+        source=np.array([column.source for column in columns]),
+        unit=np.array([unit_of(column.parameter, column.how) for column in columns]),
+        nominal_value=np.array([_nominal_value(column) for column in columns]),
+        values=cases.values,
+        words={str(k): np.array(list(map(_word, each.words))) for k, each in enumerate(columns) if each.words},
+        **found,
+    )
+
+
+def _word(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _nominal_value(column: Column) -> float:
+    if column.how != "set":
+        return float(column.how == "scale")
+    return np.nan if column.words or column.parameter.single is None else column.parameter.single

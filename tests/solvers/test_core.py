@@ -1,0 +1,122 @@
+"""The quick route, by a core and Newton's method, against dense solves of the assembled matrices."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from rotors import random_tabled_rotor, shaft
+from scipy import linalg
+
+import femrotor as fr
+from femrotor.solvers import core, crossings, mixed, polish, subspace
+
+ELEMENTS = 9
+
+
+def matrices(rotor, speed):
+    system = fr.assemble(rotor, elements=ELEMENTS, speed=speed)
+    return system, *(A.toarray() for A in (system.stiffness, system.damping + speed * system.gyroscopic, system.mass))
+
+
+def all_modes(rotor, speed):
+    _, K, C, M = matrices(rotor, speed)
+    values = 1 / linalg.eigvals(np.vstack([-linalg.solve(K, np.hstack([C, M])), np.eye(len(K), 2 * len(K))]))
+    values = values[values.imag > 1e-6 * abs(values)]
+    return values[np.argsort(abs(values))]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_column_of_a_diagram_and_the_lowest_mode_off_it(seed):
+    rotor, speeds = random_tabled_rotor(seed), np.linspace(500, 1400, 40)
+    diagram = fr.campbell(rotor, speeds, modes=5, elements=ELEMENTS)
+    assert diagram.eigenvalue[:, 0] == pytest.approx(all_modes(rotor, 500)[:5], rel=1e-8)
+    assert np.nanmax(diagram.residual) <= 1e-6
+    for column in range(1, len(speeds), 3):
+        expected, found = all_modes(rotor, speeds[column]), diagram.eigenvalue[:, column]
+        found = found[found.imag > 0]
+        nearest = abs(expected - found[:, None]).argmin(axis=1)
+        assert found == pytest.approx(expected[nearest], rel=1e-8)
+        assert len(set(nearest)) == len(found)
+        assert diagram.next_mode_rad_s[column] == pytest.approx(np.delete(expected, nearest)[0].imag, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(8, 16))
+def test_critical_speeds_are_those_of_a_scan_without_the_core(seed, monkeypatch):
+    rotor = random_tabled_rotor(seed)
+    quick = fr.critical_speeds(rotor, 1400, min_speed=100, elements=ELEMENTS)
+    for root, speed in zip(quick.eigenvalue, quick.speed_rad_s, strict=True):
+        assert abs(all_modes(rotor, speed) / root - 1).min() < 1e-8
+    monkeypatch.setattr(core, "has_core", lambda _: False)
+    assert quick.speed_rad_s == pytest.approx(
+        fr.critical_speeds(rotor, 1400, min_speed=100, elements=ELEMENTS).speed_rad_s, rel=1e-9
+    )
+
+
+@pytest.mark.parametrize("offset", [-1e-7, 1e-7])
+def test_a_crossing_a_hair_inside_or_outside_the_range(offset, monkeypatch):
+    rotor = random_tabled_rotor(2)
+    every = fr.critical_speeds(rotor, 1400, elements=ELEMENTS).speed_rad_s
+    monkeypatch.setattr(crossings, "_scanned_roots", None)
+    below = fr.critical_speeds(rotor, every[1] * (1 + offset), elements=ELEMENTS)
+    above = fr.critical_speeds(rotor, 1400, min_speed=every[1] * (1 + offset), elements=ELEMENTS)
+    assert below.speed_rad_s == pytest.approx(every[: 1 + (offset > 0)])
+    assert above.speed_rad_s == pytest.approx(every[1 + (offset > 0) :])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_response_at_many_speeds(seed):
+    rotor, speeds = random_tabled_rotor(seed), np.linspace(50, 1400, 300)
+    place = rotor.unbalances[0].position
+    found = fr.unbalance_response(rotor, speeds, at=place, elements=ELEMENTS)
+    for k, W in list(enumerate(speeds))[::23]:
+        system, K, C, M = matrices(rotor, W)
+        at = np.isclose(system.unknowns.position_m, place) & (system.unknowns.name == "deflection")
+        load = np.zeros(len(K), dtype=complex)
+        load[at] = 1e-4 * W**2 * np.array([1, -1j])
+        expected = linalg.solve(K + 1j * W * C - W**2 * M, load)[at][0]
+        assert found.x_amplitude_m[k] * np.exp(1j * found.x_phase_rad[k]) == pytest.approx(expected, rel=1e-7)
+
+
+def test_a_spike_in_a_table_between_two_strides_is_followed():
+    table = {"speed": [0, 1000, 1010, 1020, 2000], "kxx": [2e7, 2e7, 1e6, 2e7, 2e7], "kyy": 3e7, "c": 500}
+    rotor = shaft(bearings=[fr.Bearing(position=0, **table), fr.Bearing(position=1, k=4e7, c=900)])
+    diagram = fr.campbell(rotor, np.linspace(900, 1100, 21), modes=2, elements=ELEMENTS)
+    assert np.sort_complex(diagram.eigenvalue[:, 11]) == pytest.approx(
+        np.sort_complex(all_modes(rotor, 1010)[:2]), rel=1e-8
+    )
+
+
+def test_when_newton_fails_the_dense_solver_takes_over(monkeypatch):
+    rotor, speeds = random_tabled_rotor(2), np.linspace(500, 900, 12)
+    expected = fr.campbell(rotor, speeds, modes=4, elements=ELEMENTS)
+    monkeypatch.setattr(polish, "iterate", lambda _, __, s, y, ___: (s * 1.001, y, np.ones(len(s), dtype=bool)))
+    found = fr.campbell(rotor, speeds, modes=4, elements=ELEMENTS)
+    assert found.eigenvalue == pytest.approx(expected.eigenvalue, rel=1e-8)
+    assert found.critical_speeds.speed_rad_s == pytest.approx(expected.critical_speeds.speed_rad_s, rel=1e-8)
+
+
+def test_a_growing_root_far_above_those_listed_is_still_noticed():
+    rotor = random_tabled_rotor(2)
+    whirl = fr.Bearing(position=0.0, kxy=3e7, kyx=-3e7, k=1e8)
+    rotor = replace(rotor, bearings=[*rotor.bearings, whirl])
+    roots = all_modes(rotor, 600)
+    assert roots[0].real < 0 < roots[1:12].real.max()
+    assert any("seems to grow" in text for text in fr.modal(rotor, 600, modes=1, elements=ELEMENTS).warnings)
+
+
+@pytest.mark.parametrize("damping", [0, 1])
+def test_the_full_solves_of_a_sweep_do_not_grow_with_its_speeds(damping, monkeypatch):
+    rotor, solve, counts = random_tabled_rotor(2), mixed.MixedSolver.solve, []
+    if not damping:
+        rotor = replace(rotor, bearings=[fr.Bearing(position=b.position, k=1e8) for b in rotor.bearings[:2]])
+
+    def counted(solver, loads):
+        counts[-1] += loads.shape[1]
+        return solve(solver, loads)
+
+    monkeypatch.setattr(mixed.MixedSolver, "solve", counted)
+    monkeypatch.setattr(subspace, "assembled_solver", lambda _: None)
+    for count in (30, 300):
+        counts.append(0)
+        fr.campbell(rotor, np.linspace(500, 1400, count), modes=4, elements=40)
+    assert counts[1] < 2 * counts[0]
