@@ -127,9 +127,9 @@ def core_of(space: Subspace, radius: float, low: float, high: float, gain: float
     stacked = np.hstack(sizes)
     squares, turn = np.linalg.eigh(stacked @ stacked.T)
     size = max(int((squares > gain**2).sum()), _FEWEST // (1 + space.pencil.isotropic))
-    if size > 0.85 * len(space) or squares[-1] > _LARGEST_GAIN**2:
+    if (space.complete and size > 0.85 * len(space)) or squares[-1] > _LARGEST_GAIN**2:
         return whole_core(space)
-    core = Core(whole, size, np.ascontiguousarray(turn[:, ::-1]), radius, (low, high))
+    core = Core(whole, min(size, len(space)), np.ascontiguousarray(turn[:, ::-1]), radius, (low, high))
     space.cores = [core, *space.cores[:3]]
     return core
 
