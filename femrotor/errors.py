@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from difflib import get_close_matches
 
 
@@ -20,19 +19,6 @@ class SolverError(FemrotorError, RuntimeError):
 
 class RotorWarning(UserWarning):
     """Something to know about a result. The result carries the same text in `warnings`."""
-
-
-is_quiet = ContextVar("is_quiet", default=False)
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Analyses inside raise no warnings, which their results still carry. Other threads are not affected."""
-    token = is_quiet.set(True)
-    try:
-        yield
-    finally:
-        is_quiet.reset(token)
 
 
 @contextmanager

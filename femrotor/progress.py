@@ -1,4 +1,4 @@
-"""A progress bar on standard error, for work that has gone on for a second, and only on a terminal."""
+"""What work says while it runs. A progress bar shows on standard error after a second, and only on a terminal."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -8,11 +8,11 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-_hidden = ContextVar("hidden", default=False)
+_silence = ContextVar("silence", default=0)  # 1 for warnings, and 2 for progress too
 
 
 def tracked(items: Iterable[T], label: str, count: int | None = None) -> Iterable[T]:
-    if _hidden.get() or not (sys.stderr and sys.stderr.isatty()):
+    if _silence.get() > 1 or not (sys.stderr and sys.stderr.isatty()):
         return items
     from tqdm import tqdm
 
@@ -22,9 +22,14 @@ def tracked(items: Iterable[T], label: str, count: int | None = None) -> Iterabl
 
 
 @contextmanager
-def untracked() -> Iterator[None]:
-    token = _hidden.set(True)
+def quietly(also_progress: bool = False) -> Iterator[None]:
+    """Analyses inside raise no warnings, which their results still carry. Other threads are not affected."""
+    token = _silence.set(max(_silence.get(), 1 + also_progress))
     try:
         yield
     finally:
-        _hidden.reset(token)
+        _silence.reset(token)
+
+
+def is_quiet() -> bool:
+    return _silence.get() > 0

@@ -27,6 +27,8 @@ from femrotor.model import Rotor
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, fixed, numbered
 
+ASK_FOR_MORE = "; ask for more modes to see them"
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CampbellResult(ModeColumns):
@@ -121,7 +123,7 @@ def campbell(
     warnings = search.warnings + shortfall(len(sweep.values), count, method)
     warnings += root_warnings(solved.method, sweep.values, ascending, top)
     if unseen := int((sweep.critical_branch < 0).sum()):
-        warnings.append(f"{unseen} of the critical speeds belong to modes on no branch; ask for more modes to see them")
+        warnings.append(f"{unseen} of the critical speeds belong to modes on no branch{ASK_FOR_MORE}")
     if sweep.doubtful_speeds:
         warnings.append(f"near {speed_words(sweep.doubtful_speeds[0])} shapes do not tell which branch is which")
     settings = {"min_speed_rad_s": search.low, "max_speed_rad_s": top, "modes": count, "order": search.orders}

@@ -9,7 +9,7 @@ import numpy as np
 
 from femrotor.analyses import verdict
 from femrotor.analyses.bearings import check_film
-from femrotor.analyses.campbell import CampbellResult, campbell
+from femrotor.analyses.campbell import ASK_FOR_MORE, CampbellResult, campbell
 from femrotor.analyses.cases import unbalance_cases
 from femrotor.analyses.columns import ShapedModes
 from femrotor.analyses.info import InfoResult, info
@@ -21,10 +21,10 @@ from femrotor.analyses.speed_map import CriticalSpeedMapResult, critical_speed_m
 from femrotor.analyses.stability import StabilityResult, stability
 from femrotor.analyses.static import StaticResult, static
 from femrotor.analyses.unbalance import UnbalanceResult, unbalance_response
-from femrotor.errors import FemrotorError, InputError, quietly
+from femrotor.errors import FemrotorError, InputError
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round, layout_of, recorded
-from femrotor.progress import tracked
+from femrotor.progress import quietly, tracked
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, printable
 from femrotor.units import RPM
@@ -110,7 +110,7 @@ def report(
             settings={"min_speed_rad_s": low, "max_speed_rad_s": high},
             warnings=tuple(
                 dict.fromkeys(
-                    [*request.warnings, *(text.partition("; ask for")[0] for part in parts for text in part.warnings)]
+                    [*request.warnings, *(text.removesuffix(ASK_FOR_MORE) for part in parts for text in part.warnings)]
                 )
             ),
             verdict=verdict.overall(checks),
@@ -173,10 +173,11 @@ class _Study:
 
     def _modes(self, speed: float, mesh: dict[str, Any]) -> ModalResult:
         """Up to past the top frequency."""
-        for count in range(6, MOST_MODES["fem"], 2):
+        for count in (6, 10, 16, 32, 64, 128, 256, MOST_MODES["fem"]):
             found = modal(self.rotor, speed, modes=count, **mesh)
-            if len(found.whirl) < count or found.natural_frequency_rad_s[-1] > 1.05 * self.top_frequency:
-                return found
+            below = int((found.natural_frequency_rad_s <= 1.05 * self.top_frequency).sum())
+            if (needed := max(below // 2 * 2 + 2, 6)) <= count:
+                return found if needed == count else modal(self.rotor, speed, modes=needed, **mesh)
         raise InputError("too many modes lie within the range")
 
     def _responses(self) -> list[UnbalanceResult]:

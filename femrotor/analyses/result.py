@@ -9,8 +9,9 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from femrotor.errors import RotorWarning, is_quiet
+from femrotor.errors import RotorWarning
 from femrotor.model import Rotor
+from femrotor.progress import is_quiet
 from femrotor.tables import Table, printable
 
 R = TypeVar("R", bound="Result")
@@ -76,7 +77,7 @@ def as_text(result: Result) -> str:
 
 def announced(result: R) -> R:
     """The result, with its warnings raised at the line that asked for it."""
-    for text in () if is_quiet.get() else result.warnings:
+    for text in () if is_quiet() else result.warnings:
         warnings.warn(text, RotorWarning, stacklevel=4)
     return result
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from femrotor.analyses import rules
 from femrotor.analyses.modal import ModalResult
-from femrotor.analyses.stability import StabilityResult
+from femrotor.analyses.stability import StabilityResult, is_in_doubt
 from femrotor.analyses.unbalance import UnbalanceResult, probe_labels
 from femrotor.units import RPM
 
@@ -91,7 +91,7 @@ def damping_check(sweep: Sequence[ModalResult], top_frequency: float) -> Check:
 def stability_check(found: StabilityResult) -> Check:
     ranges = ", ".join(f"{a:.5g} to {b:.5g} rpm" for a, b in zip(found.start_rpm[:4], found.end_rpm, strict=False))
     more = f", and {len(found.start_rpm) - 4} more" * (len(found.start_rpm) > 4)
-    doubtful = any("seems to grow" in text or "statically unstable" in text for text in found.warnings)
+    doubtful = is_in_doubt(found)
     words = (
         f"unstable from {ranges}{more}"
         if ranges

@@ -10,7 +10,8 @@ from femrotor.analyses.result import Result
 from femrotor.cli import values
 from femrotor.cli.commands import COMMANDS, MODEL_HELP, Parser, add_options, rotor_and_options
 from femrotor.cli.convert import tell
-from femrotor.errors import InputError, RotorWarning, brief, located, quietly
+from femrotor.errors import InputError, RotorWarning, brief, located
+from femrotor.progress import quietly
 from femrotor.studies.sweep import STUDY_SUFFIXES, sweep
 
 _EPILOGUE = """\

@@ -14,8 +14,7 @@ from femrotor.units import NUMBER
 _HEADER = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]])?", re.DOTALL)
 _LIKE_A_PATH = re.compile(r"\w+(\.[^\t;,]+\.|\[\w+\]\.)\s*\w[\w .]*|theory|lumped[_ ]mass", re.IGNORECASE)
 _FIGURE_AND_UNIT = re.compile(rf"({sheets.NUMBER.pattern})\s*(?P<unit>[^\d\s.,].*)?", re.DOTALL)
-_NOTES = ("", "#", "case", "no", "no.", "number", "row", "name", "label", "note", "notes", "comment", "description")
-_MOST_TITLE_ROWS = 200
+_NOTES = (*sheets.NOTE_HEADERS, "case", "name", "label", "variant")
 
 
 def read_cases(path: Path, rotor: Rotor) -> dict[str, list[Any]]:
@@ -60,7 +59,9 @@ def _table(path: Path) -> tuple[str, sheets.Grid, int]:
     """The delimiter, the cells, and the first row that names a path."""
     is_book, found = path.suffix.lower() in sheets.WORKBOOK_SUFFIXES, []
     for name, grid in sheets.read_workbook(path).items() if is_book else sheets.read_csv(path):
-        named = [sum(bool(_LIKE_A_PATH.fullmatch(_split(cell)[0])) for cell in row) for row in grid[:_MOST_TITLE_ROWS]]
+        named = [
+            sum(bool(_LIKE_A_PATH.fullmatch(_split(cell)[0])) for cell in row) for row in grid[: sheets.MOST_TITLE_ROWS]
+        ]
         if any(named):
             start = next(r for r, count in enumerate(named) if count)
             found.append((named[start], len(grid[start]), name, grid, start))

@@ -24,28 +24,9 @@ _ALIASES = {
     "disk": {"od": "outer_diameter", "ip": "polar_inertia", "it": "diametral_inertia", "z": "position"},
     "bearing": {},
 }
-_COUNTERS = (
-    "",
-    "#",
-    "no",
-    "no.",
-    "number",
-    "row",
-    "element",
-    "station",
-    "section",
-    "disk",
-    "note",
-    "notes",
-    "comment",
-    "comments",
-    "remark",
-    "remarks",
-    "description",
-)
+_COUNTERS = (*sheets.NOTE_HEADERS, "element", "station", "section", "disk")
 _HEADER = re.compile(r"([^(\[]*)(?:[(\[](.*)[)\]])?", re.DOTALL)
 _FIGURE = re.compile(r"[+-]?[.,]?\d|#[A-Z]")  # or a spreadsheet's error in place of one
-_MOST_TITLE_ROWS = 200
 
 
 class Column(NamedTuple):
@@ -96,7 +77,7 @@ def _rows(kind: str, path: Path, sheet: object) -> list[dict[str, Any]]:
     quantities, found = _quantities(kind), []
     is_book = path.suffix.lower() in sheets.WORKBOOK_SUFFIXES
     for name, grid in sheets.read_workbook(path).items() if is_book else sheets.read_csv(path):
-        for start, row in enumerate(grid[:_MOST_TITLE_ROWS] if sheet in (None, name) or not is_book else []):
+        for start, row in enumerate(grid[: sheets.MOST_TITLE_ROWS] if sheet in (None, name) or not is_book else []):
             if sum(_key_and_unit(kind, cell)[0] in quantities for cell in row) >= 2:
                 found.append((name, grid, start))
                 break

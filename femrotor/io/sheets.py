@@ -16,6 +16,17 @@ from femrotor.units import Kind, to_si
 WORKBOOK_SUFFIXES = (".xls", ".xlsx", ".xlsm")
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 SUMMARY = re.compile(r"(grand |sub-?)?((total|sum)s?\b.*|(mean|average)s?:?)", re.IGNORECASE)
+NOTE_HEADERS = (
+    "",
+    "#",
+    "no",
+    "no.",
+    "number",
+    "row",
+    "description",
+    *(word + plural for word in ("note", "comment", "remark") for plural in ("", "s")),
+)
+MOST_TITLE_ROWS = 200
 _LIKE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _VALUELESS = re.compile(rb'<c r="(\w+)"(?:[^<>]* t="e"|(?![^<>]* t="str")[^<>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>)')
 _NO_VALUE = "#NO VALUE!"

@@ -4,6 +4,7 @@ import numpy as np
 
 from femrotor.solvers.arrays import padded, squares_of
 from femrotor.solvers.core import Core
+from femrotor.solvers.leftover import is_worth_leftover
 from femrotor.solvers.newton import PencilAtSpeeds, iterate
 from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT, Residuals
 from femrotor.solvers.subspace import Subspace
@@ -83,7 +84,7 @@ class Polisher:
             if not len(which := which[~self._lost[which]]):
                 break
             found = Residuals(space, self.s[which], self.speeds[which], self.y[:, which])
-            outside = found.bound() if space.is_many(len(which)) else np.full(len(which), np.inf)
+            outside = found.bound() if is_worth_leftover(space, len(which)) else np.full(len(which), np.inf)
             suspects, size = np.argsort(-outside)[: (outside > goal).sum()], len(space)
             while len(suspects) and len(space) == size:
                 some, suspects = np.split(suspects, [_AT_A_TIME])

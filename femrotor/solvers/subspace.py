@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack
 
 from femrotor.errors import InputError, SolverError
 from femrotor.solvers.arrays import as_real, product
@@ -23,7 +22,7 @@ _QUIET = 0.15
 _QUIET_STEPS = 4
 _COUPLING = 0.03
 _MOST_VECTORS, _MOST_BYTES = 3000, 4e9
-_FEW_UNKNOWNS, _GRAM_ROUND_OFF = 24, 1e-14
+_FEW_UNKNOWNS = 24
 
 
 class Subspace:
@@ -32,7 +31,7 @@ class Subspace:
         self.pencil = pencil
         rigid, unstrained = unstrained_motions(pencil)
         delicate = static or rigid.size or pencil.rotating or pencil.relaxation_time
-        self._solver = (None if delicate else assembled_solver(pencil)) or MixedSolver(pencil)
+        self.solver = (None if delicate else assembled_solver(pencil)) or MixedSolver(pencil)
         self._random = np.random.default_rng(0)
         self._block = 1 if pencil.isotropic else 2
         self._varying = pencil.varying.rows if pencil.varying else np.zeros(0, dtype=int)
@@ -41,7 +40,6 @@ class Subspace:
         )
         self._probed = [term for term in pencil.terms[1:] if not term.viscous]
         self._covered = (0.0, 0.0)
-        self._leftovers: tuple[object, np.ndarray, np.ndarray] = (None, np.zeros(0), np.zeros(0))
         self.cores: list[Any] = []  # the latest that were made on this basis
         self.complete = False  # whether the basis spans the response to every load that the terms can make
         self._rows = np.zeros((0, pencil.size + len(pencil.rigidity)))  # the basis, a vector a row, with room to grow
@@ -49,9 +47,9 @@ class Subspace:
             pencil,
             [np.zeros((0, 0)) for _ in pencil.terms],
             0,
-            self._solver.shift,
+            self.solver.shift,
             np.zeros((len(self._varying), 0)),
-            self._solver.holds_whole_mass,
+            self.solver.holds_whole_mass,
         )
 
         if rigid.size:
@@ -82,7 +80,7 @@ class Subspace:
         newest = self.vectors[:, :0]
         while not self.complete and len(self) < size:
             width = max(self._block, size // (16 if self.pencil.conservative else 4))
-            loads = self.pencil.mass @ newest if newest.size else self._random_loads(self._solver.shift, 0.0, width)
+            loads = self.pencil.mass @ newest if newest.size else self._random_loads(self.solver.shift, 0.0, width)
             images = self._respond(loads)
             fresh, newest = not newest.size, self.extend(self._normalised(images), 0.0)
             if fresh and not newest.size:
@@ -92,7 +90,7 @@ class Subspace:
         """The vector (q, e) that the stiffness at rest holds against a vector of loads."""
         stiffness = [term.matrix for term in self.pencil.terms if term.s_power == term.speed_power == 0]
         rigid, loads = self.projection.rigid, loads[:, None]
-        size = self._norms(self._solver.solve(loads))[0]
+        size = self._norms(self.solver.solve(loads))[0]
         if (abs(self.vectors[:, :rigid].T @ loads) > 1e-9 * size).any():
             raise InputError("nothing holds the rotor against its loads; add bearings or supports")
         for _ in range(200):
@@ -124,7 +122,7 @@ class Subspace:
         self._covered = (radius, speed)
         before, quiet, width = len(self), 0, 2 * self._block
         softening = 1 - min(radius * self.pencil.relaxation_time, CREEP)  # of a decaying shape, by internal damping
-        weights = [abs(term.factor(max(radius, self._solver.shift), speed)) / softening for term in self._probed]
+        weights = [abs(term.factor(max(radius, self.solver.shift), speed)) / softening for term in self._probed]
         probes = self.vectors[:, :0]
         while quiet < _QUIET_STEPS and not self.complete:
             if not probes.size:
@@ -146,40 +144,6 @@ class Subspace:
         weighted = [abs(term.factor(radius, speed)) * (term.matrix @ shapes) for term in self._probed]
         return bool(weighted and not self.complete and self.extend(self._respond(np.hstack(weighted)), _COUPLING).size)
 
-    def leftover(self, factors: np.ndarray, y: np.ndarray, loads: np.ndarray | None = None) -> np.ndarray:
-        """An upper bound on what `corrections` gives for the loads  sum(factor * term @ y) + loads @ amounts.
-
-        The rows of `factors` are for the terms, and then the amounts. It takes a solve for each term and basis vector,
-        however many columns y has. What varies with the speed moves nothing outside the basis, so it has no share.
-        """
-        terms = list(self.pencil.terms)
-        if self._solver.holds_whole_mass and self.pencil.mass_term:  # outside the basis, restraint = -shift^2 M
-            factors = factors.copy()
-            factors[self.pencil.mass_term] -= self._solver.shift**2 * factors[0]
-            terms, factors = terms[1:], factors[1:]
-        if not self.has_leftover(loads):
-            key = (len(self), None if loads is None else loads.tobytes())
-            vectors = np.ascontiguousarray(self.vectors)
-            images = [term.matrix @ vectors for term in terms]
-            images += [] if loads is None else [loads.real, loads.imag]
-            self._leftovers = (key, *_root_of(self._gram([self._solver.solve(self._deflated(x)) for x in images])))
-        (_, root, sizes), amounts = self._leftovers, factors[len(terms) :]
-        weights = as_real(np.vstack([*(factors[: len(terms), None] * y), amounts, 1j * amounts]))
-        images = root @ weights
-        squares = _dots(images, images) + _GRAM_ROUND_OFF * (sizes @ abs(weights)) ** 2
-        return np.sqrt(squares.reshape(-1, 2).sum(axis=1))
-
-    def has_leftover(self, loads: np.ndarray | None) -> bool:
-        """Whether `leftover` has made its solves for the basis as it is."""
-        return self._leftovers[0] == (len(self), None if loads is None else loads.tobytes())
-
-    def is_many(self, columns: int, loads: np.ndarray | None = None) -> bool:
-        """Whether `leftover` is cheaper than `corrections` for this many, and fits in memory."""
-        vectors = len(self) * len(self.pencil.terms)
-        return self.has_leftover(loads) or (
-            0 < vectors < 2 * columns and vectors * self._rows.shape[1] * 8 < _MOST_BYTES / 4
-        )
-
     def corrections(self, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What the response to each column of loads has outside the basis, and its size in energy."""
         outside = self._respond(as_real(loads))
@@ -195,29 +159,21 @@ class Subspace:
         The inside part is taken from the loads, not from the response. Subtracting nearly equal responses would
         leave strains that do not match their displacements.
         """
-        return self._outside(self._solver.solve(self._deflated(loads)))
+        return self._outside(self.solver.solve(self.deflated(loads)))
 
-    def _deflated(self, loads: np.ndarray) -> np.ndarray:
-        return loads - self._solver.energy @ (self.vectors @ (self.vectors.T @ loads))
+    def deflated(self, loads: np.ndarray) -> np.ndarray:
+        """The loads, less the part whose response lies in the basis."""
+        return loads - self.solver.energy @ (self.vectors @ (self.vectors.T @ loads))
 
     def _outside(self, columns: np.ndarray) -> np.ndarray:
         """The columns less their part inside the basis; zero where little but round-off is left."""
-        forces = self._solver.energy @ columns
+        forces = self.solver.energy @ columns
         inside = self.vectors.T @ forces
         left = _dots(inside, inside) < (1 - 1e-8) * _dots(columns, forces)
         return (columns - self.vectors @ inside) * left
 
-    def _gram(self, groups: list[np.ndarray]) -> np.ndarray:
-        blocks: list[list[Any]] = [[None] * len(groups) for _ in groups]
-        for j, group in enumerate(groups):
-            forces = self._solver.energy @ group
-            for i in range(j + 1):
-                blocks[i][j] = groups[i].T @ forces
-                blocks[j][i] = blocks[i][j].T
-        return np.block(blocks)
-
     def _norms(self, columns: np.ndarray) -> np.ndarray:
-        return np.sqrt(abs(_dots(columns, self._solver.energy @ columns)))
+        return np.sqrt(abs(_dots(columns, self.solver.energy @ columns)))
 
     def _normalised(self, columns: np.ndarray) -> np.ndarray:
         norms = self._norms(columns)
@@ -225,7 +181,7 @@ class Subspace:
 
     def _dominant(self, columns: np.ndarray, floor: float, most: int) -> tuple[np.ndarray, np.ndarray]:
         """The leading singular vectors and values of the columns. Weak ones wait for a later round."""
-        squares, mixes = np.linalg.eigh(columns.T @ (self._solver.energy @ columns))
+        squares, mixes = np.linalg.eigh(columns.T @ (self.solver.energy @ columns))
         sizes = np.sqrt(np.maximum(squares[::-1][:most], 0))
         sizes = sizes[sizes > max(floor, 1e-3 * sizes.max(initial=0))]
         return columns @ (mixes[:, ::-1][:, : len(sizes)] / sizes), sizes
@@ -234,8 +190,8 @@ class Subspace:
         if not new.size:
             return new
         if not unstrained:
-            new = self._solver.compatible(new)
-        forces = self._solver.energy @ new
+            new = self.solver.compatible(new)
+        forces = self.solver.energy @ new
         inside = self.vectors.T @ forces
         tidy = triangular_inverse(np.linalg.cholesky(new.T @ forces - inside.T @ inside))
         new = (new - self.vectors @ inside) @ tidy.T
@@ -280,17 +236,10 @@ class Subspace:
         """Add the response to a force on each of these unknowns. Returns the new vectors."""
         before, loads = len(self), np.zeros((self._rows.shape[1], len(unknowns)))
         loads[unknowns, np.arange(len(unknowns))] = 1
-        norms = self._norms(self._solver.solve(loads))
-        while self.extend(self._respond(loads / norms), 10 * self._solver.round_off).size:
+        norms = self._norms(self.solver.solve(loads))
+        while self.extend(self._respond(loads / norms), 10 * self.solver.round_off).size:
             pass
         return self.vectors[:, before:]
-
-
-def _root_of(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """R of few rows with R' R = the matrix but for round-off, and the square roots of its diagonal."""
-    sizes = np.sqrt(abs(gram.diagonal())) + 1e-150
-    factor, pivots, rank, _ = lapack.dpstrf(gram / sizes / sizes[:, None], tol=_GRAM_ROUND_OFF / 2)
-    return np.triu(factor[:rank])[:, np.argsort(pivots)] * sizes, sizes
 
 
 def _dots(left: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -1,10 +1,10 @@
 """The finished cases of a sweep, in a SQLite file that a crash cannot spoil. HDF5 gives no such promise."""
 
 import json
-import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,11 +12,14 @@ from femrotor.errors import InputError
 from femrotor.studies.outputs import Output
 from femrotor.studies.running import Outcome
 
+if TYPE_CHECKING:
+    from sqlite3 import Connection
+
 _MARK = int.from_bytes(b"rotr")
 
 
 class Journal:
-    def __init__(self, database: sqlite3.Connection) -> None:
+    def __init__(self, database: "Connection") -> None:
         self._database = database
 
     def add(self, number: int, outcome: Outcome) -> None:
@@ -59,6 +62,8 @@ def other_study(path: Path, count: int, difference: str) -> InputError:
 @contextmanager
 def journal_at(path: Path | None, identity: dict[str, str]) -> Iterator[Journal]:
     """Without a path it is temporary. The file is removed once the block ends well, or if it holds no case."""
+    import sqlite3
+
     try:
         with closing(sqlite3.connect(path.absolute() if path else "", timeout=0, isolation_level=None)) as database:
             _claim(database, path, identity)
@@ -81,11 +86,11 @@ def journal_at(path: Path | None, identity: dict[str, str]) -> Iterator[Journal]
         raise InputError(f"{where} is damaged or is no journal ({error}); move it away to start afresh") from None
 
 
-def _claim(database: sqlite3.Connection, path: Path | None, identity: dict[str, str]) -> None:
+def _claim(database: "Connection", path: Path | None, identity: dict[str, str]) -> None:
     database.execute("PRAGMA locking_mode = EXCLUSIVE")
     is_ours = database.execute("PRAGMA application_id").fetchone()[0] == _MARK
     if not is_ours and database.execute("SELECT 1 FROM sqlite_master").fetchone():
-        raise sqlite3.DatabaseError("another program made it")
+        raise InputError(f"{path} is no journal, but another program's database; move it away to start afresh")
     database.executescript(f"""
         PRAGMA journal_mode = WAL;
         PRAGMA synchronous = NORMAL;

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from femrotor.analyses.result import Result
-from femrotor.errors import FemrotorError, InputError, quietly
+from femrotor.errors import FemrotorError, InputError
 from femrotor.model import Rotor
 from femrotor.model.changes import changed
-from femrotor.progress import untracked
+from femrotor.progress import quietly
 from femrotor.solvers.threads import single_threaded
 from femrotor.studies.cases import Column
 from femrotor.studies.outputs import Output, outputs_of
@@ -45,7 +45,7 @@ class Work:
     def outcome(self, values: np.ndarray | None) -> Outcome:
         """None stands for the model as it is."""
         try:
-            with quietly(), untracked():
+            with quietly(also_progress=True):
                 pairs = () if values is None else zip(self.columns, values.tolist(), strict=True)
                 rotor = changed(self.rotor, [column.change(amount) for column, amount in pairs])
                 found = self.analysis(rotor, **self.options)

@@ -1,15 +1,11 @@
 """What does an analysis give over a grid, a table or random samples of a model's values?"""
 
-import hashlib
 import inspect
 import json
-import re
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import fields, is_dataclass, replace
-from functools import partial
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,9 +16,8 @@ from femrotor.analyses.catalogue import ANALYSES
 from femrotor.analyses.request import check_rotor, count_within
 from femrotor.analyses.result import announced
 from femrotor.analyses.sweep_result import SweepResult
-from femrotor.errors import InputError, RotorWarning, brief, located, one_of, suggestion
+from femrotor.errors import InputError, brief, located, one_of, suggestion
 from femrotor.io.files import check_destination
-from femrotor.io.model_file import model_text
 from femrotor.model import Rotor
 from femrotor.model.changes import unit_of
 from femrotor.model.paths import skip_warnings
@@ -31,8 +26,9 @@ from femrotor.progress import tracked
 from femrotor.solvers.threads import single_threaded
 from femrotor.studies.cases import Cases, Column, cases_of
 from femrotor.studies.gathering import Allocate, gathered
-from femrotor.studies.running import DIED, Finished, Outcome, Work, run_here, run_on, run_on_pool
-from femrotor.version import __version__
+from femrotor.studies.journal import journal_at, journal_path
+from femrotor.studies.resuming import check_resumed, described, identity_of
+from femrotor.studies.running import Finished, Outcome, Work, run_here, run_on, run_on_pool
 
 STUDY_SUFFIXES = (".h5", ".hdf5")
 MOST_JOBS, _ASSUMED_WORKERS = 4096, 64
@@ -59,8 +55,6 @@ def sweep(
     They run here, or on `jobs` processes, or on an `executor` of about `jobs` workers. With an `output` file, a study
     that was cut short goes on from its finished cases when it is called again.
     """
-    from femrotor.studies.journal import journal_at, journal_path
-
     check_rotor(rotor)
     name, function = _analysis_of(analysis, options)
     workers = None if jobs is None else count_within("jobs", jobs, MOST_JOBS)
@@ -75,10 +69,10 @@ def sweep(
     if name == "map" and options.get("stiffnesses") is None and nominal.outputs:  # the same for all cases
         work = replace(work, options=options | {"stiffnesses": nominal.outputs[0].along})
 
-    with journal_at(path and journal_path(path), _identity(work, cases)) as journal:
+    with journal_at(path and journal_path(path), identity_of(work, cases)) as journal:
         waiting = np.setdiff1d(np.arange(len(cases.values)), journal.finished())
         if path and len(waiting) < len(cases.values):
-            _check_resumed(work, cases, journal, journal_path(path))
+            check_resumed(work, cases, journal, journal_path(path))
         with closing(_outcomes(work, cases.values, waiting, workers, executor)) as outcomes:
             for number, outcome in tracked(outcomes, "cases", len(waiting)):
                 journal.add(number, outcome)
@@ -138,60 +132,6 @@ def _plain_executor(executor: Any) -> Executor:
     return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
 
 
-def _described(value: Any) -> Any:
-    """For JSON, and the same in every process."""
-    if isinstance(value, np.ndarray | np.generic | range):
-        return np.asarray(value).tolist()
-    if is_dataclass(value) and not isinstance(value, type):
-        return {entry.name: getattr(value, entry.name) for entry in fields(value)}
-    if isinstance(value, partial):
-        return [value.func, value.args, value.keywords]
-    if inspect.isfunction(value):
-        code = inspect.unwrap(value).__code__
-        constants = [each for each in code.co_consts if isinstance(each, int | float | str)]
-        return [value.__qualname__, hashlib.sha256(code.co_code).hexdigest()[:16], code.co_names, constants][
-            : 1 if value in ANALYSES.values() else 4
-        ]
-    return re.sub(r" at 0x\w+", "", repr(value))
-
-
-def _identity(work: Work, cases: Cases) -> dict[str, str]:
-    parts = {
-        "the model": model_text(recorded(work.rotor)),
-        "the analysis": work.analysis,
-        "the options": work.options,
-        "the values": [[each.parameter.slots, each.how, each.words] for each in cases.columns]
-        + [hashlib.sha256(cases.values.tobytes()).hexdigest()],
-        "the version of femrotor": __version__,
-    }
-    texts = {what: json.dumps(part, default=_described, sort_keys=True) for what, part in parts.items()}
-    return {what: hashlib.sha256(text.encode()).hexdigest() for what, text in texts.items()}
-
-
-def _check_resumed(work: Work, cases: Cases, journal: Any, path: Path) -> None:
-    """No description covers all that a user's code depends on, so a finished case is run again."""
-    from femrotor.studies.journal import other_study
-
-    count = len(journal.finished())
-    for number, before in (pair for pair in journal.outcomes(failures_last=True) if pair[1].failure != DIED):
-        now = work.outcome(cases.values[number])
-        if [now.failure, *((each.name, each.values.shape) for each in now.outputs)] != [
-            before.failure,
-            *((each.name, each.values.shape) for each in before.outputs),
-        ] or not all(map(_agree, now.outputs, before.outputs)):
-            raise other_study(path, count, f"case {number + 1} now comes out differently")
-        break
-    warnings.warn(f"going on from the {count:,} finished cases in {path}", RotorWarning, stacklevel=4)
-
-
-def _agree(now: Any, before: Any) -> bool:
-    """To more than another machine's round-off would allow."""
-    size = abs(before.values[np.isfinite(before.values)]).max(initial=0)
-    return np.allclose(
-        now.values, before.values, rtol=1e-7, atol=1e-9 * size + 1e-12 * (before.unit == "1"), equal_nan=True
-    )
-
-
 def _result(
     rotor: Rotor, name: str, options: Any, cases: Cases, nominal: Outcome, found: dict[str, Any]
 ) -> SweepResult:
@@ -211,7 +151,7 @@ def _result(
         rotor=recorded(rotor),
         settings={"analysis": name, **cases.settings},
         warnings=tuple(notes),
-        options=json.dumps(options, default=_described, sort_keys=True),
+        options=json.dumps(options, default=described, sort_keys=True),
         path=np.array([column.parameter.path for column in columns]),
         parts=np.array([", ".join(column.parameter.labels) for column in columns]),
         source=np.array([column.source for column in columns]),

@@ -207,6 +207,9 @@ def test_every_analysis_runs_on_a_rotor_with_every_kind_of_part(tmp_path):
         fr.frequency_response(rotor, [0, 300], force_at=0.7, speed=500, elements=2),
         fr.critical_speed_map(rotor, 600, stiffnesses=[1e6, 1e8], shaft="drum", elements=2),
         fr.screening(rotor, 500, modes=4, elements=1),
+        fr.energy(rotor, 500, modes=4, elements=1),
+        fr.sensitivity(rotor, 500, modes=2, to="pedestals.*.k", elements=1),
+        fr.sweep(rotor, fr.modal, grid={"coupling.1.k": "50%,200%"}, speed=500, modes=2, elements=1),
         fr.transient(rotor, 0.02, speed=400, end_speed=410, step=2e-4, max_frequency=800, elements=1),
         *(fr.modal(rotor, modes=3, motion=motion) for motion in ("torsional", "axial")),
     ]
