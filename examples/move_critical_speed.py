@@ -1,4 +1,4 @@
-"""The fan's critical speeds lie in its operating range. What is the least steel that lifts them clear of it?
+"""The fan's first critical speed lies in its operating range. What is the least steel that lifts it clear?
 
 scipy.optimize varies the shaft's diameters and the bearings' stiffness, with gradients from `sensitivity`.
 """
@@ -11,9 +11,9 @@ from scipy.optimize import minimize
 
 import femrotor as fr
 
-TOP_SPEED_RPM, MARGIN = 4800, 1.16
-PATHS = ["section.2+3+4.outer_diameter", "section.5.outer_diameter", "bearing.*.k"]
-BOUNDS = [(0.9, 1.4), (0.9, 1.4), (1.0, 1.2)]  # as multiples of the drawing's values
+TOP_SPEED_RPM, MARGIN = 4600, 1.1
+PATHS = ["section.3.outer_diameter", "section.4.outer_diameter", "bearing.1+2.k"]
+BOUNDS = [(1.0, 1.4), (1.0, 1.4), (1.0, 1.5)]  # as multiples of the drawing's values
 
 fan = fr.load(Path(__file__).with_name("overhung-fan.toml"))
 
@@ -25,8 +25,7 @@ def design(factors: tuple[float, ...]) -> fr.Rotor:
 @cache
 def clearance(factors: tuple[float, ...]) -> tuple[float, np.ndarray]:
     """How far the lowest critical speed is above its limit, as a share of that; and the gradient."""
-    paths = [path.replace("*", "1+2") for path in PATHS]  # here a * would take each bearing on its own
-    found = fr.sensitivity(design(factors), to=paths, max_speed="12000 rpm", elements=6, degree=5)
+    found = fr.sensitivity(design(factors), to=PATHS, max_speed="12000 rpm", elements=6, degree=5)
     share = found.speed_rpm[0] / (MARGIN * TOP_SPEED_RPM)
     return share - 1, share * found.speed_derivative[:, 0] / found.speed_rad_s[0] * found.value / factors
 

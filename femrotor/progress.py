@@ -8,11 +8,12 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-_silence = ContextVar("silence", default=0)  # 1 for warnings, and 2 for progress too
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+_no_bars = ContextVar("no_bars", default=False)
 
 
 def tracked(items: Iterable[T], label: str, count: int | None = None) -> Iterable[T]:
-    if _silence.get() > 1 or not (sys.stderr and sys.stderr.isatty()):
+    if _no_bars.get() or not (sys.stderr and sys.stderr.isatty()):
         return items
     from tqdm import tqdm
 
@@ -22,14 +23,18 @@ def tracked(items: Iterable[T], label: str, count: int | None = None) -> Iterabl
 
 
 @contextmanager
-def quietly(also_progress: bool = False) -> Iterator[None]:
-    """Analyses inside raise no warnings, which their results still carry. Other threads are not affected."""
-    token = _silence.set(max(_silence.get(), 1 + also_progress))
+def quietly(also_progress: bool = False) -> Iterator[list[str]]:
+    """Analyses inside put their warnings in the list, and raise none. Other threads are not affected."""
+    held: list[str] = []
+    before = _held.set(held), _no_bars.set(_no_bars.get() or also_progress)
     try:
-        yield
+        yield held
     finally:
-        _silence.reset(token)
+        _held.reset(before[0])
+        _no_bars.reset(before[1])
 
 
-def is_quiet() -> bool:
-    return _silence.get() > 0
+def held_back(warnings: Iterable[str]) -> bool:
+    if (held := _held.get()) is not None:
+        held.extend(warnings)
+    return held is not None

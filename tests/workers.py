@@ -4,6 +4,8 @@ import os
 import time
 from pathlib import Path
 
+HEAVY = 35
+
 
 def counted_mass(rotor, log, factor=1):
     mass = rotor.disks[0].mass
@@ -14,7 +16,7 @@ def counted_mass(rotor, log, factor=1):
     if os.environ.get("HANG_AT") == f"{mass:g}":
         print("hanging", flush=True)
         time.sleep(100)
-    return {"mass": mass * factor * float(os.environ.get("HIDDEN_FACTOR", 1))}
+    return {"mass": mass * factor * float(os.environ.get("HIDDEN_FACTOR", 1)), "heavy": mass > HEAVY}
 
 
 def fatal_mass(rotor):

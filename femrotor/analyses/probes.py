@@ -8,7 +8,7 @@ from femrotor.analyses.request import list_of
 from femrotor.errors import located
 from femrotor.model import Point, Rotor
 from femrotor.model.fields import quantity
-from femrotor.model.rotor import layout_of
+from femrotor.model.rotor import labelled, layout_of
 from femrotor.tables import printable
 from femrotor.units import ANGLE
 
@@ -26,10 +26,7 @@ def probes_of(rotor: Rotor, at: object, name: str = "at", more: tuple[Point, ...
     """From positions, points or probes. By default: wherever the rotor is driven, and at its bearings."""
     layout = layout_of(rotor)
     if at is None:
-        parts = [*more, *rotor.unbalances, *(d for d in rotor.disks if d.skew), *(f for f in rotor.forces if f.time)]
-        places = [layout.place_of(part) for part in parts] + [layout.place_of(b) + b.length / 2 for b in rotor.bows]
-        places = places or [(layout.starts[0] + layout.stops[0]) / 2]
-        places += [layout.place_of(bearing) for bearing in rotor.bearings if not bearing.seal]
+        places = [layout.place_of(point) for point in more] + list(usual_places(rotor, bool(more)).values())
         return [probe_at(rotor, place) for place in dict.fromkeys(places)][:MOST_PROBES]
     entries = list_of(name, at, MOST_PROBES)
     with located(name):
@@ -41,6 +38,18 @@ def probes_of(rotor: Rotor, at: object, name: str = "at", more: tuple[Point, ...
         ]
         probe_places(rotor, probes)
     return probes
+
+
+def usual_places(rotor: Rotor, driven: bool = False) -> dict[str, float]:
+    """Those of the default probes, by the part that each is at. A rotor that nothing drives is read at its middle."""
+    layout, parts = layout_of(rotor), list(labelled(rotor, "unbalances"))
+    parts += [(label, disk) for label, disk in labelled(rotor, "disks") if disk.skew]
+    parts += [(label, force) for label, force in labelled(rotor, "forces") if force.time]
+    places = {label: layout.place_of(part) for label, part in parts}
+    places |= {label: layout.place_of(bow) + bow.length / 2 for label, bow in labelled(rotor, "bows")}
+    if not (places or driven):
+        places = {"the middle": (layout.starts[0] + layout.stops[0]) / 2}
+    return places | {label: layout.place_of(part) for label, part in labelled(rotor, "bearings") if not part.seal}
 
 
 def probe_at(rotor: Rotor, place: float) -> Probe:

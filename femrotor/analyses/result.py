@@ -11,7 +11,7 @@ import numpy as np
 
 from femrotor.errors import RotorWarning
 from femrotor.model import Rotor
-from femrotor.progress import is_quiet
+from femrotor.progress import held_back
 from femrotor.tables import Table, printable
 
 R = TypeVar("R", bound="Result")
@@ -77,7 +77,7 @@ def as_text(result: Result) -> str:
 
 def announced(result: R) -> R:
     """The result, with its warnings raised at the line that asked for it."""
-    for text in () if is_quiet() else result.warnings:
+    for text in () if held_back(result.warnings) else result.warnings:
         warnings.warn(text, RotorWarning, stacklevel=4)
     return result
 

@@ -25,17 +25,21 @@ def main(argv: Sequence[str] | None = None) -> int:
             options = parsed(argv)
             return _run(options) if options.command else convert(options) if "target" in options else _validate(options)
     except FemrotorError as error:
-        tell("error", str(error))
+        tell("error", _with_notes(str(error), error))
         return 2 if isinstance(error, InputError) else 1
     except MemoryError:
         tell("error", "out of memory; use fewer elements or modes")
         return 1
-    except KeyboardInterrupt:
-        tell("error", "interrupted")
+    except KeyboardInterrupt as interrupt:
+        tell("error", _with_notes("interrupted", interrupt))
         return 130
     except BrokenPipeError:  # the reader has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def _with_notes(text: str, error: BaseException) -> str:
+    return "; ".join([text, *getattr(error, "__notes__", ())])
 
 
 def _run(options: Namespace) -> int:

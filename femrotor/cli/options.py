@@ -70,7 +70,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "to": {
         "type": values.words,
         "metavar": "PATHS",
-        "help": "a comma list such as bearing.1.kxx,disk.*.mass (default: bearings' k and c, masses and diameters)",
+        "help": "a comma list such as bearing.1.kxx,disk.*.mass (default: the main ones of each kind of part)",
     },
     "duration": {"type": values.time, "required": True, "metavar": "TIME", "help": "such as 2s"},
     "end_speed": {"type": values.speed, "metavar": "SPEED", "help": "run up or coast down evenly to this speed"},

@@ -3,19 +3,21 @@
 import warnings
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
+from femrotor.analyses.catalogue import ANALYSES
 from femrotor.analyses.result import Result
 from femrotor.cli import values
 from femrotor.cli.commands import COMMANDS, MODEL_HELP, Parser, add_options, rotor_and_options
 from femrotor.cli.convert import tell
-from femrotor.errors import InputError, RotorWarning, brief, located
+from femrotor.errors import FemrotorError, InputError, RotorWarning, brief, located, one_of
 from femrotor.progress import quietly
+from femrotor.studies.outputs import outputs_of
 from femrotor.studies.sweep import STUDY_SUFFIXES, sweep
 
 _EPILOGUE = """\
-The analysis takes its own options too, as in
+The analysis takes its own options too, which `femrotor ANALYSIS --help` lists. For example:
   femrotor sweep pump.toml critical --max-speed 9000rpm --random 'bearing.*.k=+-20%' --output study.h5
 
 A PATH names a value of the model file: bearing.2.kxx, disk.impeller.mass, materials.steel.density. Parts count from 1.
@@ -32,9 +34,13 @@ def add_sweep_options(command: ArgumentParser) -> None:
         "--grid",
         **many,
         metavar="PATH=VALUES",
-        help="a comma list such as 1e6,5MN/m,110%%, or START:STOP:COUNT, or 'log START:STOP:COUNT'; may be repeated",
+        help="a list such as 1MN/m,5MN/m or 90%%,110%%; START:STOP:COUNT; or 'log START:STOP:COUNT'; may be repeated",
     )
-    command.add_argument("--table", metavar="FILE.csv", help="a case in each row, under paths with their units")
+    command.add_argument(
+        "--table",
+        metavar="FILE",
+        help="a CSV file or .xlsx workbook with a case in each row, under paths and their units",
+    )
     command.add_argument(
         "--random",
         **many,
@@ -50,17 +56,22 @@ def add_sweep_options(command: ArgumentParser) -> None:
 def run_sweep(given: Namespace) -> Result:
     own = Parser(prog=f"femrotor {given.analysis}")
     add_options(own, given.analysis)
-    rotor, options = rotor_and_options(given.model, given.analysis, own.parse_args(given.rest))
+    rotor, own_options = rotor_and_options(given.model, given.analysis, own.parse_args(given.rest))
     if given.jobs is not None and given.scheduler:
         raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
     stored = next((path for path in given.output or [] if path.suffix.lower() in STUDY_SUFFIXES), None)
     given.output = [path for path in given.output or [] if path is not stored]  # the sweep writes that one itself
-    options |= {
-        "grid": _by_path("--grid", given.grid, "1e6,2e6"),
+    views = [given.view]
+    options: dict[str, Any] = own_options | {
+        "grid": _by_path("--grid", given.grid, "1MN/m,2MN/m"),
         "random": _by_path("--random", given.random, "+-10%"),
     }
     options |= {name: getattr(given, name) for name in ("table", "samples", "seed", "jobs")}
     with _cluster(given.scheduler) as where, located(given.model), quietly(), warnings.catch_warnings():
+        if given.view:  # a slip should show before the cases have run
+            with suppress(FemrotorError):
+                views = [output.name for output in outputs_of(ANALYSES[given.analysis](rotor, **own_options))]
+            one_of("view", given.view, views)
         warnings.simplefilter("always", RotorWarning)
         warnings.showwarning = lambda message, *_: tell("warning", str(message))  # type: ignore[assignment]
         return sweep(rotor, given.analysis, output=stored, **options | where)

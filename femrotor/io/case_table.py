@@ -1,6 +1,7 @@
 """A table of cases for a sweep: a column for each path, and a row for each case."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,22 @@ _NOTES = (*sheets.NOTE_HEADERS, "case", "name", "label", "variant")
 
 def read_cases(path: Path, rotor: Rotor) -> dict[str, list[Any]]:
     """Columns by path, of SI numbers, shares and words. A unit is in the header, in a row below it, or in each cell."""
-    delimiter, grid, start = _table(path)
+    return _cases(*_table(path), rotor)
+
+
+def cases_in(columns: Mapping[Any, Any], rotor: Rotor) -> dict[str, list[Any]]:
+    """The same, from columns in memory whose headers are as a file's."""
+    cells = [[str(header), *map(sheets.plain_cell, column)] for header, column in columns.items()]
+    if len(set(map(len, cells))) > 1:
+        raise InputError("its columns have different lengths")
+    return _cases("", [list(row) for row in zip(*cells, strict=True)], 0, rotor)
+
+
+def is_like_a_file(columns: Mapping[Any, Any]) -> bool:
+    return any(_split(header)[1] or str(header).lower() in _NOTES or str(header).startswith("#") for header in columns)
+
+
+def _cases(delimiter: str, grid: sheets.Grid, start: int, rotor: Rotor) -> dict[str, list[Any]]:
     headers, below = [_split(cell) for cell in grid[start]], grid[start + 1] if start + 1 < len(grid) else []
     columns: dict[int, tuple[Parameter, str]] = {}
     for place, (name, unit) in enumerate(headers):
@@ -29,14 +45,17 @@ def read_cases(path: Path, rotor: Rotor) -> dict[str, list[Any]]:
             elif name.lower() not in _NOTES and not name.startswith("#"):
                 raise InputError(f"{brief(name)} is no path such as bearing.1.k; start a column of notes with #")
     numeric = [place for place, (parameter, _) in columns.items() if parameter.kind]
-    own_row = bool(below and numeric) and not any(
-        columns[p][1] or _FIGURE_AND_UNIT.match(str(below[p])) for p in numeric
-    )
+    own_row = bool(below and numeric) and all(not columns[p][1] and _is_unit(below[p], columns[p][0]) for p in numeric)
     if own_row:
         columns = {place: (parameter, str(below[place]).strip("()[] ")) for place, (parameter, _) in columns.items()}
-    body = [r for r in range(start + 1 + own_row, len(grid)) if _is_case(grid[r], list(columns))]
-    if not body:
+    rows = [
+        r
+        for r in range(start + 1 + own_row, len(grid))
+        if any(cell != "" for cell in grid[r]) and not _is_comment(grid[r])
+    ]
+    if not (filled := [r for r in rows if any(grid[r][place] != "" for place in columns)]):
         raise InputError("the table has no rows")
+    body = [r for r in rows if r <= filled[-1]]  # words alone are a note only below the table
     figures = [
         (sheets.cell_name(r, p), _FIGURE_AND_UNIT.fullmatch(str(grid[r][p])))
         for r in body
@@ -70,7 +89,10 @@ def _table(path: Path) -> tuple[str, sheets.Grid, int]:
     if is_book and len(found) > 1:
         raise InputError(f"the sheets {brief(found[0][2])} and {brief(found[1][2])} both hold cases; keep one")
     _, width, name, grid, start = max(found, key=lambda each: each[:2])
+    percent = sheets.percent_cells(path, name) if is_book else set()
     for r, row in enumerate(grid[start:], start):
+        for c, cell in enumerate(row) if percent else ():
+            row[c] = f"{100 * cell:.15g}%" if isinstance(cell, float) and sheets.cell_name(r, c) in percent else cell
         if any(sheets.NUMBER.fullmatch(str(cell)) for cell in row[width:]) and not str(row[0]).startswith("#"):
             raise InputError(f"line {r + 1} has more numbers than the header has cells; use decimal points")
         if summary := next((cell for cell in row[:1] if sheets.SUMMARY.fullmatch(str(cell))), None):
@@ -84,9 +106,19 @@ def _split(cell: Any) -> tuple[str, str]:
     return match[1], (match[2] or "").strip()
 
 
-def _is_case(row: list[Any], places: list[int]) -> bool:
-    first = str(row[0])  # but "#2" is a name, and "#REF!" an error
-    return any(row[place] != "" for place in places) and not (first.startswith("#") and not first[1:2].strip())
+def _is_comment(row: list[Any]) -> bool:
+    """But "#2" is a name, and "#REF!" an error."""
+    return bool(re.match(r"#(?!\d|N/A|[A-Z/0 ]+[!?])", str(row[0])))
+
+
+def _is_unit(cell: Any, parameter: Parameter) -> bool:
+    unit = str(cell).strip("()[] ")
+    if unit == "%" or not parameter.kind or parameter.kind is NUMBER:
+        return unit in ("%", "", "-")
+    try:
+        return bool(sheets.factor_of(unit, parameter.kind))
+    except InputError:
+        return False
 
 
 def _value(parameter: Parameter, cell: Any, unit: str) -> Any:
@@ -97,8 +129,6 @@ def _value(parameter: Parameter, cell: Any, unit: str) -> Any:
     match = _FIGURE_AND_UNIT.fullmatch(cell) if isinstance(cell, str) else None
     number, unit = sheets.number_in(match[1] if match else cell), (match and match["unit"]) or unit
     if unit == "%":
-        if 0 < number < 2 and isinstance(cell, float):  # a workbook keeps a cell that shows 90% as 0.9
-            raise InputError(f"{number:g} could be {number:g}% or {100 * number:g}%; write plain numbers under (%)")
         value: Any = f"{match[1].replace(',', '.') if match else number}%"
     elif parameter.kind is NUMBER and unit in ("", "-", "1"):
         value = number

@@ -80,11 +80,15 @@ def write_whole(path: Path, data: bytes) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A new file beside this one, which takes its place in one step if the block ends well."""
+def replacing(path: Path, alone: bool = False) -> Iterator[BinaryIO]:
+    """A new file beside this one, which takes its place in one step if the block ends well.
+
+    A writer that is sure to be `alone` uses one name for it every time, so that a kill leaves no litter for good.
+    """
     target = Path(os.path.realpath(path))
-    partial = target.with_name(f".{uuid4().hex}.partial")
+    partial = target.with_name(f".{target.name if alone else uuid4().hex}.partial")
     try:
+        partial.unlink(missing_ok=True)
         with partial.open("x+b") as file:
             yield file
             file.flush()

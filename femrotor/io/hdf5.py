@@ -25,7 +25,8 @@ from femrotor.analyses.sensitivity import SensitivityResult
 from femrotor.analyses.speed_map import CriticalSpeedMapResult
 from femrotor.analyses.stability import StabilityResult
 from femrotor.analyses.static import StaticResult
-from femrotor.analyses.sweep_result import AS_OUTPUT, SweepResult, unit_of
+from femrotor.analyses.sweep_outputs import unit_of
+from femrotor.analyses.sweep_result import AS_OUTPUT, SweepResult
 from femrotor.analyses.transient import TransientResult
 from femrotor.analyses.unbalance import UnbalanceResult
 from femrotor.errors import InputError, brief, located
@@ -68,7 +69,7 @@ def write_result(path: Path, result: Result) -> None:
 
 def write_sweep(path: Path, gather: Callable[[Callable[..., Any]], SweepResult]) -> SweepResult:
     """`gather` is given what makes each output's dataset, and fills those itself, so that none is whole in memory."""
-    with _new_file(path) as file:
+    with _new_file(path, alone=True) as file:  # the sweep holds its journal's lock
         outputs = file.create_group("outputs", track_order=True)
 
         def allocate(name: str, shape: tuple[int, ...], unit: str) -> h5py.Dataset:
@@ -107,9 +108,9 @@ def read_result(path: Path) -> Result:
 
 
 @contextmanager
-def _new_file(path: Path) -> Iterator[h5py.File]:
+def _new_file(path: Path, alone: bool = False) -> Iterator[h5py.File]:
     with (
-        replacing(path) as stream,
+        replacing(path, alone) as stream,
         h5py.File(stream, "w", libver="v108") as file,
     ):  # the oldest with checksummed records
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, femrotor_version=__version__)

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterable
 from contextlib import suppress
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -48,15 +49,42 @@ def read_workbook(path: Path) -> dict[str, Grid]:
         raise
     except BaseException as error:  # the reader's own failures do not derive from Exception
         raise InputError(f"this is not a workbook that can be read ({brief(str(error))})") from None
-    grids = {name: [[_plain(cell) for cell in row] for row in rows] for name, rows in sheets.items()}
+    grids = {name: [[plain_cell(cell) for cell in row] for row in rows] for name, rows in sheets.items()}
     for grid in grids.values() if valueless else ():
         for r, row in enumerate(grid):
             row[:] = [_NO_VALUE if cell == "" and cell_name(r, c) in valueless else cell for c, cell in enumerate(row)]
     return grids
 
 
-def _plain(cell: Any) -> float | str:
-    return float(cell) if type(cell) in (int, float) else str(cell).strip()
+def percent_cells(path: Path, sheet: str) -> set[str]:
+    """The cells of an .xlsx sheet that show their number as a percentage, and so a hundred times as large."""
+    from xml.etree.ElementTree import ParseError, fromstring
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
+            book, links = (
+                fromstring(archive.read(f"xl/{name}")) for name in ("workbook.xml", "_rels/workbook.xml.rels")
+            )
+            own = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == sheet)
+            link = next(value for key, value in own.attrib.items() if key.endswith("}id"))
+            target = next(each.get("Target", "") for each in links if each.get("Id") == link)
+            cells = fromstring(archive.read(target[1:] if target.startswith("/") else f"xl/{target}"))
+            styles = fromstring(archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else "<none/>")
+    except (zipfile.BadZipFile, KeyError, StopIteration, ParseError):
+        raise InputError(
+            "the formats of its cells cannot be read, so 90% might pass for 0.9; save it as .xlsx or CSV"
+        ) from None
+    codes = {
+        each.get("numFmtId"): re.sub(r'"[^"]*"|\\.', "", each.get("formatCode", ""))
+        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
+    percent = {"9", "10", *(number for number, code in codes.items() if "%" in code)}
+    shown = {str(k) for k, each in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if each.get("numFmtId") in percent}
+    return {f"cell {cell.get('r')}" for cell in cells.iterfind(".//{*}c") if cell.get("s", "0") in shown}
+
+
+def plain_cell(cell: Any) -> float | str:
+    return float(cell) if isinstance(cell, Real) and not isinstance(cell, bool) else str(cell).strip()
 
 
 def _surveyed(archive: zipfile.ZipFile) -> set[str]:

@@ -13,10 +13,11 @@ from femrotor.errors import InputError, brief, located, suggestion
 from femrotor.model.bearing import Coefficients
 from femrotor.model.disk import Disk
 from femrotor.model.fields import checked, require
+from femrotor.model.material import Material
 from femrotor.model.materials import WITH_MATERIAL, material_name, materials_of
 from femrotor.model.paths import Parameter, Slot, check_apart, parameter_at, value_of
 from femrotor.model.rotor import Rotor, label_of
-from femrotor.units import MASS, NUMBER, to_si
+from femrotor.units import ANGLE, MASS, NUMBER, to_si
 
 How = Literal["set", "scale", "add"]
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
@@ -44,9 +45,16 @@ def share_in(value: object) -> float | None:
     return to_si(float(match[1]) / 100, NUMBER) if match else None
 
 
+def is_bare(value: object) -> bool:
+    """Whether this is text for a number other than zero, with no unit."""
+    return isinstance(value, str) and bool(re.fullmatch(_NUMBER, value.strip()) and float(value))
+
+
 def amount_in(parameter: Parameter, value: object) -> float:
     """In SI. Text without a unit is a bare number, since a command line or a table has only text."""
     assert parameter.kind
+    if is_bare(value) and parameter.kind is ANGLE:
+        raise InputError(f"an angle needs its unit: write {str(value).strip()}deg or {str(value).strip()}rad")
     return to_si(
         float(value) if isinstance(value, str) and re.fullmatch(_NUMBER, value.strip()) else value, parameter.kind
     )
@@ -78,7 +86,9 @@ def changed(rotor: Rotor, changes: Iterable[Change]) -> Rotor:
     for parameter, how, amount in changes:
         for slot, old in zip(parameter.slots, parameter.nominal, strict=True):
             new = amount if how == "set" else np.multiply(old, amount) if how == "scale" else np.add(old, amount)
-            by_part[slot.group, slot.part].append((slot, new if how == "set" else new.tolist()))
+            later = how != "set" and slot.key == "mass" and slot.group == "disks" and rotor.disks[slot.part].material
+            value = Change(parameter, how, amount) if later else new if how == "set" else new.tolist()
+            by_part[slot.group, slot.part].append((slot, value))
     own = {slot.key: value for slot, value in by_part.pop(("", None), [])}
     concerned = any("material" in (slot.key, slot.group[:-1]) for each in by_part.values() for slot, _ in each)
     before = materials_of(rotor) if concerned else {}
@@ -98,22 +108,24 @@ def changed(rotor: Rotor, changes: Iterable[Change]) -> Rotor:
 
 
 def _new_material(part: Any, given: dict[str, Any], before: dict[str, Any], after: dict[str, Any]) -> dict[str, Any]:
-    if "material" in given:
+    if "material" in given and not isinstance(given["material"], Material):
         if given["material"] not in after:
             raise InputError(
                 f"material: no part is of {brief(given['material'])}; {suggestion(given['material'], after)}"
             )
         return {"material": after[given["material"]]}
-    name = material_name(before, part.material) if getattr(part, "material", None) else ""
+    name = material_name(before, part.material) if getattr(part, "material", None) and "material" not in given else ""
     return {"material": after[name]} if name and after[name] is not before[name] else {}
 
 
 def _replaced(part: Any, given: dict[str, Any]) -> Any:
-    """A disk that is given by its dimensions takes a new mass by its density."""
+    """A disk that is given by its dimensions takes a new mass by its density. A share is of its mass after the rest."""
     mass = given.pop("mass", None) if isinstance(part, Disk) and part.material else None
     part = replace(part, **given) if given else part
     if mass is None:
         return part
+    if isinstance(mass, Change):
+        mass = part.inertia.mass * mass.amount if mass.how == "scale" else part.inertia.mass + mass.amount
     unit = replace(part, material=replace(part.material, density=1.0))
     density = checked("mass", mass, MASS, "zero or positive") / unit.inertia.mass
     return replace(part, material=replace(part.material, density=density))
@@ -138,6 +150,8 @@ def _fields(part: Any, values: list[tuple[Slot, Any]]) -> dict[str, Any]:
 
 def _word(parameter: Parameter, value: object) -> Any:
     nominal, text = parameter.nominal[0], str(value).strip()
+    if isinstance(value, Material) and parameter.slots[0].key == "material":
+        return value
     if isinstance(nominal, bool):
         if text.lower() not in ("true", "false"):
             raise InputError(f"must be true or false, not {brief(value)}")

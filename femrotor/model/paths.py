@@ -39,6 +39,7 @@ class Parameter:
     labels: tuple[str, ...]  # of its parts
     kind: Kind | None  # None for a word
     why_not_one: str = ""  # why no single value can stand for it
+    follows_others: bool = False  # as a disk's mass does its dimensions
     skipped: tuple[str, ...] = ()  # the parts that * passed over
 
     @property
@@ -66,6 +67,7 @@ def parameter_at(rotor: Rotor, path: str) -> Parameter:
             labels=tuple(each.labels[0] for each in kept),
             kind=kept[0].kind,
             why_not_one=next((each.why_not_one for each in kept if each.why_not_one), ""),
+            follows_others=any(each.follows_others for each in kept),
             skipped=tuple(each.labels[0] for each in found if each not in kept),
         )
 
@@ -182,9 +184,11 @@ def _of_part(table: str, group: str, index: Any, label: str, part: Any, key: str
         values = [value[within] for value in values]
     elif any(isinstance(value, tuple) for value in values):
         why = why or f"{key} of {label} is a list"
-    return Parameter(
-        table, tuple(Slot(group, index, name, within) for name in keys), tuple(values), (label,), kind, why
+    slots, follows = (
+        tuple(Slot(group, index, name, within) for name in keys),
+        key == "mass" and group == "disks" and bool(part.material),
     )
+    return Parameter(table, slots, tuple(values), (label,), kind, why, follows)
 
 
 def value_of(part: Any, key: str) -> Any:

@@ -9,13 +9,24 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from femrotor.analyses.result import heading_of
-from femrotor.analyses.sweep_result import SweepResult, axis_of, headline, output_words, percentiles_of, shown_factor
+from femrotor.analyses.sweep_outputs import (
+    axis_of,
+    by_point,
+    headline,
+    output_words,
+    percentiles_of,
+    points_of,
+    shown_factor,
+    shown_values,
+)
+from femrotor.analyses.sweep_result import SweepResult
 from femrotor.errors import one_of
 from femrotor.plots.style import NewFigure, add_legend, curve_look, titled_figure
 from femrotor.tables import printable
 from femrotor.units import RPM
 
-_MOST_ROWS = 14
+_MOST_ROWS, _FEW = 14, 40
+_STYLES: Any = ("-", "--", "-.", ":", (0, (6, 2, 1, 2, 1, 2)), (0, (9, 3)))
 _BANDS = {"5 to 95 % of the cases": (1, 5, 0.18), "25 to 75 %": (2, 4, 0.3)}
 _AXES = {
     "speed_rad_s": ("spin speed (rpm)", 1 / RPM, "linear"),
@@ -51,11 +62,24 @@ def _rows(result: SweepResult, name: str, array: np.ndarray) -> list[tuple[str, 
     return rows if array.ndim > 1 else [(output_words(result, name), array)]
 
 
-def _banded(axes: Axes, x: np.ndarray, levels: np.ndarray, number: int, **look: Any) -> Any:
-    look = curve_look(number) | {"linestyle": "-" if number < 7 else "--"} | look
+def _banded(axes: Axes, x: np.ndarray, levels: np.ndarray, number: int, family: int = 0, **look: Any) -> Any:
+    """Entries differ in colour, and families of cases in the style of their line."""
+    colour = curve_look(number)["color"]
     for low, high, alpha in _BANDS.values():
-        axes.fill_between(x, levels[low], levels[high], color=look["color"], alpha=alpha, linewidth=0)
-    return axes.plot(x, levels[3], **look)[0]
+        axes.fill_between(x, levels[low], levels[high], color=colour, alpha=alpha, linewidth=0)
+    return axes.plot(x, levels[3], color=colour, linestyle=_STYLES[family], linewidth=1.3, **look)[0]
+
+
+def _family_key(values: dict[str, np.ndarray]) -> Key:
+    """For the points that these are the values of."""
+    words = [
+        ", ".join(
+            f"{printable(path)[-24:]} = {value if isinstance(value, str) else format(value, '.4g')}"
+            for path, value in zip(values, row, strict=True)
+        )
+        for row in zip(*values.values(), strict=True)
+    ]
+    return {printable(text)[:60]: Line2D([], [], color="0.3", linestyle=_STYLES[k]) for k, text in enumerate(words)}
 
 
 def _band_key() -> Key:
@@ -65,12 +89,23 @@ def _band_key() -> Key:
 
 def _curves(axes: Axes, result: SweepResult, name: str) -> Key:
     (words, factor, scale), along = _AXES[axis_of(result, name)], result.axes[axis_of(result, name)]
-    rising, key = np.argsort(along), {}
-    x, nominal = factor * along[rising], _rows(result, name, result.nominal[name][None])
-    for number, (label, levels) in enumerate(_rows(result, name, result.percentiles[name])):
-        key[label] = _banded(axes, x, levels[:, rising], number, marker="o" * (len(x) == 1))
-        model = axes.plot(x, nominal[number][1][0, rising], color="0.1", linewidth=0.7, linestyle=":")[0]
-    key |= _band_key() | ({"the model's curves": model} if key else {})
+    rising, points = np.argsort(along), points_of(result)
+    key: Key = {}
+    x, apart = factor * along[rising], 0 < len(next(iter(points.values()), ())) <= len(_STYLES)
+    families = by_point(result, name)[0].swapaxes(0, 1) if apart else [result.percentiles[name]]
+    for family, percentiles in enumerate(families):
+        for number, (label, levels) in enumerate(_rows(result, name, percentiles)):
+            key.setdefault(label, _banded(axes, x, levels[:, rising], number, family, marker="." * (len(x) <= _FEW)))
+    for _, nominal in _rows(result, name, result.nominal[name][None]) if not apart else ():
+        key["the model's curves"] = axes.plot(x, nominal[0, rising], color="0.1", linewidth=0.7, linestyle=":")[0]
+    key |= (_family_key(points) if apart else {}) | (_band_key() if "random" in result.source or not apart else {})
+    notes = ["over all points of the grid or table together"] * bool(points and not apart)
+    axes.set_title(
+        "; ".join(
+            notes + ["a peak may lie between the points solved"] * name.startswith(("response", "amplitude", "bearing"))
+        ),
+        fontsize=8,
+    )
     if name == "frequency_hz":
         axes.set_ylim(0, axes.get_ylim()[1])
         key["1X"] = axes.plot(x, x / 60, color="0.3", linewidth=0.8, linestyle="-.")[0]
@@ -81,21 +116,33 @@ def _curves(axes: Axes, result: SweepResult, name: str) -> Key:
 
 
 def _against_value(axes: Axes, result: SweepResult, name: str) -> Key:
-    """Along the first value of the grid or the table. Where cases share it, their spread makes the bands."""
+    """Along the first value of the grid or the table, with a line for each choice of a few others."""
+    fixed = np.flatnonzero(result.source != "random")
     x, back = np.unique(result.values[:, 0], return_inverse=True)
-    is_line = "0" not in result.words and (result.source[0] == "grid" or (result.source == "table").sum() == 1)
+    _, firsts, family = np.unique(result.values[:, fixed[1:]], axis=0, return_index=True, return_inverse=True)
+    if pooled := len(firsts) > len(_STYLES):
+        firsts, family = firsts[:1], 0 * family
+    is_line = "0" not in result.words and (result.source[0] == "grid" or len(fixed) == 1)
     key: Key = {}
     for number, (label, values) in enumerate(_rows(result, name, result.outputs[name])):
-        if is_line:
-            groups = np.split(values[np.argsort(back, kind="stable")], np.cumsum(np.bincount(back))[:-1])
+        for k in range(len(firsts)) if is_line else ():
+            own = np.flatnonzero(family == k)
+            groups = np.split(values[own[np.argsort(back[own], kind="stable")]], np.cumsum(np.bincount(back[own]))[:-1])
+            alone = len(own) == len(x)
             levels = (
-                np.stack([percentiles_of(group)[0] for group in groups], axis=1)
-                if len(x) < len(back)
-                else np.tile(np.concatenate(groups), (7, 1))
+                np.tile(np.concatenate(groups), (7, 1))
+                if alone
+                else np.stack([percentiles_of(each)[0] for each in groups], axis=1)
             )
-            key[label] = _banded(axes, x, levels, number, marker="." if len(x) <= 50 else "")
-        else:
+            key.setdefault(label, _banded(axes, x, levels, number, k, marker="." * (len(x) <= _FEW)))
+        if not is_line:
             key[label] = axes.plot(x[back], values, "o", color=curve_look(number)["color"], markersize=3.5)[0]
+    if is_line and len(firsts) > 1:
+        key |= _family_key(
+            {path: values[firsts] for path, values in list(shown_values(result).items())[1 : len(fixed)]}
+        )
+    if is_line and pooled:
+        axes.set_title("over all other values of the grid together", fontsize=8)
     unit = f" ({result.unit[0]})" if result.unit[0] else ""
     axes.set_xlabel(printable(result.path[0]) + unit, parse_math=False)
     axes.set_ylabel(output_words(result, name))
@@ -106,7 +153,7 @@ def _against_value(axes: Axes, result: SweepResult, name: str) -> Key:
         axes.set_xscale("log")
     if x[0] <= result.nominal_value[0] <= x[-1]:
         key["the model's value"] = axes.axvline(result.nominal_value[0], color="0.1", linewidth=0.7, linestyle=":")
-    return key | (_band_key() if is_line and len(x) < len(back) else {})
+    return key | (_band_key() if is_line and len(x) * len(firsts) < len(back) else {})
 
 
 def _intervals(axes: Axes, result: SweepResult, name: str) -> Key:

@@ -12,7 +12,7 @@ import numpy as np
 from femrotor.analyses.request import count_within, list_of
 from femrotor.errors import InputError, brief, located
 from femrotor.model import Rotor
-from femrotor.model.changes import Change, How, amount_in, change_of, check_relative, share_in
+from femrotor.model.changes import Change, How, amount_in, change_of, check_relative, is_bare, share_in
 from femrotor.model.fields import require
 from femrotor.model.paths import Parameter, check_apart, parameter_at, separate_parameters
 
@@ -126,11 +126,16 @@ def _amounts(parameter: Parameter, values: list[Any]) -> tuple[How, np.ndarray]:
     """As the values themselves, if the model has a single one."""
     if parameter.kind is None:
         raise InputError(f"{brief(parameter.path)} is not a quantity, so it can only take a list of values")
+    bare = next((value for value in values if is_bare(value)), None)
+    if bare and any(isinstance(value, str) and not is_bare(value) and value.strip(" 0.") for value in values):
+        raise InputError(
+            f"{brief(parameter.path)}: {bare.strip()} has no unit, though another value has; give each its own"
+        )
     changes = [change_of(parameter, value) for value in values]
-    if parameter.single is not None:
+    if parameter.single is not None and not parameter.follows_others:
         return "set", np.array([amount * (parameter.single if how == "scale" else 1) for _, how, amount in changes])
     if len({change.how for change in changes}) > 1:
-        raise InputError(f"{brief(parameter.path)} names values that differ, so give all as shares or none")
+        raise InputError(f"{brief(parameter.path)} has no one value of its own, so give all as shares or none")
     return changes[0].how, np.array([change.amount for change in changes])
 
 
@@ -141,8 +146,8 @@ def _listed(rotor: Rotor, source: str, path: str, values: Any) -> Column:
     if parameter.kind:
         return Column(parameter, source, *_amounts(parameter, values))
     given = [change_of(parameter, value).amount for value in values]
-    words = {word: float(index) for index, word in enumerate(dict.fromkeys(given))}
-    return Column(parameter, source, "set", np.array([words[word] for word in given]), tuple(words))
+    words = list(dict.fromkeys(given))
+    return Column(parameter, source, "set", np.array([float(words.index(word)) for word in given]), tuple(words))
 
 
 def _spread_parts(text: str) -> tuple[str, str]:
@@ -155,14 +160,16 @@ def _drawn(parameter: Parameter, spread: Any, count: int, seed: int) -> Column:
     """Each value has a stream of its own, so that more samples or more values leave the earlier draws as they were."""
     stream = [zlib.crc32(repr(slot).encode()) for slot in parameter.slots[:1]]
     shares = np.random.default_rng([seed, *stream]).random(count)
-    if hasattr(spread, "ppf"):
-        return Column(parameter, "random", *_amounts(parameter, np.asarray(spread.ppf(shares)).ravel().tolist()))
+    if quantiles := getattr(spread, "ppf", None) or getattr(spread, "icdf", None):
+        return Column(parameter, "random", *_amounts(parameter, np.asarray(quantiles(shares)).ravel().tolist()))
     word, rest = _spread_parts(spread) if isinstance(spread, str) else ("", "")
     if word in ("", "log") and rest.count(":") == 1:
         return Column(parameter, "random", *_Range(word == "log", rest.split(":")).at(parameter, shares))
     with located(brief(parameter.path)):
         if word in ("", "log") or parameter.kind is None:
             raise InputError(f"{brief(spread)} is no spread of a quantity; {_SPREADS}")
+        if is_bare(rest) and parameter.kind.si:
+            raise InputError(f"{brief(spread)} has no unit; end it with % or {parameter.kind.si}")
         how: How = "add" if share_in(rest) is None else "scale"
         width = amount_in(parameter, rest) if how == "add" else share_in(rest) or 0.0
         check_relative(parameter, how)
@@ -171,6 +178,6 @@ def _drawn(parameter: Parameter, spread: Any, count: int, seed: int) -> Column:
     from scipy.special import ndtri
 
     amounts = width * (ndtri(shares) if word == "normal" else 2 * shares - 1) + (how == "scale")
-    if (single := parameter.single) is None:
+    if (single := parameter.single) is None or parameter.follows_others:
         return Column(parameter, "random", how, amounts)
     return Column(parameter, "random", "set", single * amounts if how == "scale" else single + amounts)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from femrotor.analyses.sweep_result import percentiles_of
+from femrotor.analyses.sweep_outputs import percentiles_of
 from femrotor.studies.journal import Journal
 from femrotor.studies.outputs import Output
 from femrotor.studies.running import Outcome
@@ -23,8 +23,8 @@ def gathered(journal: Journal, nominal: Outcome, count: int, allocate: Allocate)
     for number, outcome in journal.outcomes():
         for each in outcome.outputs:
             model = models.setdefault(each.name, each)
-            if each.values.ndim != model.values.ndim or not np.array_equal(each.along, model.along):
-                failures[number] = f"its {each.name} is not laid out as that of the other cases"
+            if not _is_like(each, model):
+                failures[number] = f"its {each.name} has other rows or speeds than that of the model as it is"
         if failure := outcome.failure or failures.get(number):
             failures[number] = failure
             continue
@@ -53,6 +53,11 @@ def gathered(journal: Journal, nominal: Outcome, count: int, allocate: Allocate)
         "labels": {name: _labels(model, sizes[name]) for name, model in models.items()},
         "axes": {model.axis: np.array(model.along) for model in models.values() if model.axis},
     }
+
+
+def _is_like(output: Output, model: Output) -> bool:
+    rows = output.rows == model.rows or all(a == b for a, b in zip(output.rows, model.rows, strict=False))
+    return rows and output.values.ndim == model.values.ndim and np.array_equal(output.along, model.along)
 
 
 def _kind_of(warning: str) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from femrotor.errors import InputError
+from femrotor.errors import FemrotorError, InputError
 from femrotor.studies.outputs import Output
 from femrotor.studies.running import Outcome
 
@@ -36,16 +36,24 @@ class Journal:
     def finished(self) -> np.ndarray:
         return np.fromiter((number for (number,) in self._database.execute("SELECT number FROM cases")), int)
 
-    def outcomes(self, failures_last: bool = False) -> Iterator[tuple[int, Outcome]]:
-        """By their numbers."""
-        query = "SELECT number, described, numbers FROM cases {} ORDER BY number"
-        for where in ("WHERE NOT failed", "WHERE failed") if failures_last else ("",):
-            for number, text, blob in self._database.execute(query.format(where)):
-                (failure, warnings, described), outputs, rest = json.loads(text), [], np.frombuffer(blob, "<f8")
-                for name, shape, unit, rows, axis, length in described:
-                    values, along, rest = np.split(rest, np.cumsum([np.prod(shape, dtype=int), length]))
-                    outputs.append(Output(name, values.reshape(shape), unit, rows, axis, along))
-                yield number, Outcome(failure, tuple(warnings), tuple(outputs))
+    def forget(self, *failures: str) -> None:
+        """The cases that failed for these reasons."""
+        for failure in failures:
+            self._database.execute("DELETE FROM cases WHERE failed AND described = ?", (json.dumps([failure, [], []]),))
+
+    def outcome(self, number: int) -> Outcome:
+        return next(self._outcomes(f"WHERE number = {int(number)}"))[1]
+
+    def outcomes(self) -> Iterator[tuple[int, Outcome]]:
+        return self._outcomes("ORDER BY number")
+
+    def _outcomes(self, which: str) -> Iterator[tuple[int, Outcome]]:
+        for number, text, blob in self._database.execute(f"SELECT number, described, numbers FROM cases {which}"):
+            (failure, warnings, described), outputs, rest = json.loads(text), [], np.frombuffer(blob, "<f8")
+            for name, shape, unit, rows, axis, length in described:
+                values, along, rest = np.split(rest, np.cumsum([np.prod(shape, dtype=int), length]))
+                outputs.append(Output(name, values.reshape(shape), unit, rows, axis, along))
+            yield number, Outcome(failure, tuple(warnings), tuple(outputs))
 
 
 def journal_path(output: Path) -> Path:
@@ -71,6 +79,11 @@ def journal_at(path: Path | None, identity: dict[str, str]) -> Iterator[Journal]
             try:
                 yield journal
                 done = True
+            except (KeyboardInterrupt, FemrotorError) as error:
+                if (count := len(journal.finished())) and not isinstance(error, InputError):
+                    kept = f"are kept in {path}" if path else "are lost, since only an output of .h5 has a journal"
+                    error.add_note(f"{count:,} finished cases {kept}")
+                raise
             finally:
                 done = done or not database.execute("SELECT 1 FROM cases LIMIT 1").fetchone()
                 database.close()

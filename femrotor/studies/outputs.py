@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from femrotor.analyses.energy import by_kind
-from femrotor.analyses.probes import point_words
+from femrotor.analyses.probes import point_words, usual_places
 from femrotor.analyses.result import Result
 from femrotor.analyses.transient import transient_labels
-from femrotor.analyses.unbalance import bearing_labels, probe_labels
+from femrotor.analyses.unbalance import probe_labels, probe_rows
 from femrotor.errors import InputError, brief
+from femrotor.model import Rotor
+from femrotor.model.rotor import labelled, layout_of, places_of
 
 
 class Output(NamedTuple):
@@ -24,15 +26,19 @@ class Output(NamedTuple):
     along: np.ndarray = np.zeros(0)
 
 
-def outputs_of(found: object) -> list[Output]:
-    if isinstance(found, Result) and found.kind in _KEPT:
-        return [each._replace(values=np.asarray(each.values, dtype=float)) for each in _KEPT[found.kind](found)]
+def outputs_of(found: object, usual_probes: bool = False) -> list[Output]:
+    """With `usual_probes`, which move with the parts, a response has a row for each of those parts."""
+    if isinstance(found, Result) and (found.kind in _KEPT or found.kind in _PROBED):
+        kept = _KEPT[found.kind](found) if found.kind in _KEPT else _PROBED[found.kind](found, usual_probes)
+        return [each._replace(values=np.asarray(each.values, dtype=float)) for each in kept]
     if not isinstance(found, Mapping) or not found:
         raise InputError(f"the analysis must return a result of femrotor or a dict of numbers, not {brief(found)}")
     return [_own(name, values) for name, values in found.items()]
 
 
 def _own(name: object, values: Any) -> Output:
+    if name in ("case", "failure", "values"):
+        raise InputError(f"the analysis gave {brief(name)}, which the table of cases uses itself; rename it")
     array = np.asarray(values)
     if not (isinstance(name, str) and name.isidentifier()) or array.ndim > 1 or array.dtype.kind not in "biuf":
         raise InputError(
@@ -66,26 +72,57 @@ def _campbell(result: Any) -> Iterator[Output]:
     yield from _critical(result.critical_speeds, "critical_") if result.critical_speeds else ()
 
 
-def _unbalance(result: Any) -> Iterator[Output]:
-    count, orders = result.bearing_force_n.shape[2], result.orders.tolist()
-    suffixes = [f", order {order:g}" * (orders != [1]) for order in orders]
-    probes, bearings = probe_labels(result), bearing_labels(result)
-    curves, along = [probe + suffix for suffix in suffixes for probe in probes], result.speed_rad_s[:count]
-    read = np.where(np.isnan(result.angle_rad), result.major_m, result.amplitude_m)
-    yield Output("response_m", read.reshape(-1, count), "m", curves, "speed_rad_s", along)
+def _rows_at(rotor: Rotor, places: dict[str, float], positions: np.ndarray, shafts: np.ndarray) -> dict[str, int]:
+    """The row at each part's place. Rows by position would change their order, or merge, as parts move."""
+    distances = abs(np.array(list(places.values()))[:, None] - (positions + layout_of(rotor).offsets[shafts]))
+    return {
+        label: int(row.argmin())
+        for label, row in zip(places, distances, strict=True)
+        if row.min() < 1e-6 * rotor.length
+    }
 
-    tops, own = (
-        np.full((3, len(curves)), np.nan),
-        np.searchsorted(orders, result.peak_order) * len(probes) + result.peak_probe,
-    )
+
+def _holders(rotor: Rotor, positions: np.ndarray, shafts: np.ndarray) -> dict[str, int]:
+    places: dict[str, float] = {}
+    for label, part in labelled(rotor, "bearings", "supports"):
+        places |= dict(zip((label, f"far end of {label}"), places_of(rotor, part), strict=False))
+    return _rows_at(rotor, places, positions, shafts) if places else {}
+
+
+def _probes(result: Any, first_rows: np.ndarray, labels: list[str], usual: bool) -> tuple[list[str], list[int]]:
+    if not usual:
+        return labels, list(range(len(labels)))
+    rows = _rows_at(result.rotor, usual_places(result.rotor), result.position_m[first_rows], result.shaft[first_rows])
+    return list(rows), list(rows.values())
+
+
+def _unbalance(result: Any, usual: bool) -> Iterator[Output]:
+    count, orders, first = result.bearing_force_n.shape[2], result.orders.tolist(), probe_rows(result)
+    suffixes, along = [f", order {order:g}" * (orders != [1]) for order in orders], result.speed_rad_s[:count]
+    labels, rows = _probes(result, first, probe_labels(result), usual)
+    read = np.where(np.isnan(result.angle_rad), result.major_m, result.amplitude_m).reshape(len(orders), -1, count)
+    curves = [label + suffix for suffix in suffixes for label in labels]
+    yield Output("response_m", read[:, rows].reshape(-1, count), "m", curves, "speed_rad_s", along)
+
+    tops = np.full((3, len(orders), len(first)), np.nan)
     for k in np.argsort(result.peak_amplitude_m):  # the highest peak of each curve comes last
-        tops[:, own[k]] = result.peak_amplitude_m[k], result.peak_speed_rpm[k], result.amplification_factor[k]
-    yield Output("largest_response_m", np.fmax(np.fmax.reduce(read.reshape(-1, count), axis=1), tops[0]), "m", curves)
-    yield Output("peak_speed_rpm", tops[1], "rpm", curves)
-    yield Output("amplification_factor", tops[2], "1", curves)
-    yield from _fields(result, bearings, "largest_force_n")
-    forces = [bearing + suffix for bearing in bearings for suffix in suffixes]
-    yield Output("bearing_force_n", result.bearing_force_n.reshape(-1, count), "N", forces, "speed_rad_s", along)
+        peak = result.peak_amplitude_m[k], result.peak_speed_rpm[k], result.amplification_factor[k]
+        tops[:, orders.index(result.peak_order[k]), result.peak_probe[k]] = peak
+    tops[0] = np.fmax(np.fmax.reduce(read, axis=2), tops[0])
+    for name, unit, top in zip(
+        ("largest_response_m", "peak_speed_rpm", "amplification_factor"), ("m", "rpm", "1"), tops, strict=True
+    ):
+        yield Output(name, top[:, rows].ravel(), unit, curves)
+    holders = _holders(result.rotor, result.bearing_position_m, result.bearing_shaft)
+    yield Output("largest_force_n", result.largest_force_n[list(holders.values())], "N", list(holders))
+    forces = result.bearing_force_n[list(holders.values())].reshape(-1, count)
+    yield Output("bearing_force_n", forces, "N", [a + b for a in holders for b in suffixes], "speed_rad_s", along)
+
+
+def _transient(result: Any, usual: bool) -> Iterator[Output]:
+    labels, rows = _probes(result, np.arange(len(result.largest_m)), transient_labels(result), usual)
+    yield Output("largest_m", result.largest_m[rows], "m", labels)
+    yield Output("largest_time_s", result.largest_time_s[rows], "s", labels)
 
 
 def _frequency_response(result: Any) -> Iterator[Output]:
@@ -98,11 +135,11 @@ def _frequency_response(result: Any) -> Iterator[Output]:
 
 
 def _static(result: Any) -> Iterator[Output]:
-    places = [point_words(result.rotor, *row) for row in zip(result.position_m, result.shaft, strict=True)]
-    yield from _fields(result, places, "force_y_n")
+    holders = _holders(result.rotor, result.position_m, result.shaft)
+    yield Output("force_y_n", result.force_y_n[list(holders.values())], "N", list(holders))
     yield Output("largest_deflection_m", np.hypot(*result.deflection_m.T).max(), "m")
     yield Output("largest_stress_pa", np.fmax.reduce(result.stress_pa), "Pa")
-    yield from _fields(result, places, "force_x_n")
+    yield Output("force_x_n", result.force_x_n[list(holders.values())], "N", list(holders))
 
 
 def _stability(result: Any) -> Iterator[Output]:
@@ -140,11 +177,11 @@ def _sensitivity(result: Any) -> Iterator[Output]:
         yield Output(name, getattr(result, name).T.ravel(), _unit(result, name), rows)
 
 
+_PROBED = {"unbalance": _unbalance, "transient": _transient}
 _KEPT: dict[str, Callable[[Any], Iterator[Output]]] = {
     "modal": _modal,
     "critical": _critical,
     "campbell": _campbell,
-    "unbalance": _unbalance,
     "frequency-response": _frequency_response,
     "static": _static,
     "stability": _stability,
@@ -153,7 +190,6 @@ _KEPT: dict[str, Callable[[Any], Iterator[Output]]] = {
     "report": _report,
     "energy": _energy,
     "sensitivity": _sensitivity,
-    "transient": lambda result: _fields(result, transient_labels(result), "largest_m", "largest_time_s"),
     "floquet": lambda result: _fields(result, "multiplier", "modulus", "growth_rate_per_s"),
     "converge": lambda result: _fields(result, "mode", "extrapolated_rad_s", "observed_order"),
     "compare": lambda result: _fields(result, "mode", "fem_rad_s", "fem_error", "exact_rad_s"),

@@ -15,12 +15,16 @@ import numpy as np
 from femrotor.analyses.catalogue import ANALYSES
 from femrotor.errors import RotorWarning
 from femrotor.io.model_file import model_text
+from femrotor.model import Rotor
 from femrotor.model.rotor import recorded
 from femrotor.studies.cases import Cases
 from femrotor.studies.journal import Journal, other_study
 from femrotor.studies.outputs import Output
-from femrotor.studies.running import DIED, Work
+from femrotor.studies.running import Work
+from femrotor.tables import spread
 from femrotor.version import __version__
+
+_CONSTANTS = (int, float, str, tuple)
 
 
 def described(value: Any) -> Any:
@@ -32,12 +36,34 @@ def described(value: Any) -> Any:
     if isinstance(value, partial):
         return [value.func, value.args, value.keywords]
     if inspect.isfunction(value):
-        code = inspect.unwrap(value).__code__
-        constants = [each for each in code.co_consts if isinstance(each, int | float | str)]
-        return [value.__qualname__, hashlib.sha256(code.co_code).hexdigest()[:16], code.co_names, constants][
-            : 1 if value in ANALYSES.values() else 4
-        ]
-    return re.sub(r" at 0x\w+", "", repr(value))
+        return value.__qualname__ if value in ANALYSES.values() else _code_of(value, 3)
+    return _plainly(value)
+
+
+def _code_of(function: Any, depth: int) -> list[Any]:
+    """Its name, and a digest of its code, the constants that it reads and the functions of its module that it calls."""
+    function, codes = inspect.unwrap(function), [inspect.unwrap(function).__code__]
+    for code in codes:
+        codes += [each for each in code.co_consts if inspect.iscode(each)]
+    read = [function.__globals__.get(name) for code in codes for name in code.co_names]
+    read += [
+        *inspect.getclosurevars(function).nonlocals.values(),
+        function.__defaults__,
+        tuple((function.__kwdefaults__ or {}).items()),
+    ]
+    found: list[Any] = [
+        (code.co_code.hex(), code.co_names, [c for c in code.co_consts if isinstance(c, _CONSTANTS)]) for code in codes
+    ]
+    for value in read:
+        if inspect.isfunction(value) and value.__module__ == function.__module__ and depth:
+            found.append(_code_of(value, depth - 1))
+        elif isinstance(value, (*_CONSTANTS, np.ndarray, Rotor)):
+            found.append(_plainly(value))
+    return [function.__qualname__, hashlib.sha256(repr(found).encode()).hexdigest()[:16]]
+
+
+def _plainly(value: Any) -> str:
+    return re.sub(r" at 0x\w+", "", repr(value.tolist() if isinstance(value, np.ndarray) else value))
 
 
 def identity_of(work: Work, cases: Cases) -> dict[str, str]:
@@ -55,16 +81,16 @@ def identity_of(work: Work, cases: Cases) -> dict[str, str]:
 
 
 def check_resumed(work: Work, cases: Cases, journal: Journal, path: Path) -> None:
-    """No description covers all that a user's code depends on, so a finished case is run again."""
-    count = len(journal.finished())
-    for number, before in (pair for pair in journal.outcomes(failures_last=True) if pair[1].failure != DIED):
-        now = work.outcome(cases.values[number])
-        if [now.failure, *((each.name, each.values.shape) for each in now.outputs)] != [
-            before.failure,
-            *((each.name, each.values.shape) for each in before.outputs),
-        ] or not all(map(_agree, now.outputs, before.outputs)):
+    """No description covers all that a user's code depends on, so a few finished cases are run again."""
+    finished = journal.finished()
+    count = len(finished)
+    for number in finished[spread(count, 2 if work.analysis in ANALYSES.values() else 5)].tolist():
+        now, before = work.outcome(cases.values[number]), journal.outcome(number)
+        layouts = [
+            [bool(each.failure), *((one.name, one.values.shape) for one in each.outputs)] for each in (now, before)
+        ]
+        if layouts[0] != layouts[1] or not all(map(_agree, now.outputs, before.outputs)):
             raise other_study(path, count, f"case {number + 1} now comes out differently")
-        break
     warnings.warn(f"going on from the {count:,} finished cases in {path}", RotorWarning, stacklevel=4)
 
 

@@ -5,15 +5,17 @@ import pickle
 import signal
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from femrotor.analyses.result import Result
+from femrotor.analyses.catalogue import ANALYSES
 from femrotor.errors import FemrotorError, InputError
 from femrotor.model import Rotor
 from femrotor.model.changes import changed
@@ -23,7 +25,7 @@ from femrotor.studies.cases import Column
 from femrotor.studies.outputs import Output, outputs_of
 
 _TASK_SECONDS, _MOST_A_TASK, _LONGEST_REASON = 0.25, 64, 300
-DIED = "the process that ran it died, perhaps for lack of memory"
+DIED, OUT_OF_MEMORY = "the process that ran it died, perhaps for lack of memory", "out of memory"
 
 
 class Outcome(NamedTuple):
@@ -45,18 +47,27 @@ class Work:
     def outcome(self, values: np.ndarray | None) -> Outcome:
         """None stands for the model as it is."""
         try:
-            with quietly(also_progress=True):
+            with quietly(also_progress=True) as warnings:
                 pairs = () if values is None else zip(self.columns, values.tolist(), strict=True)
                 rotor = changed(self.rotor, [column.change(amount) for column, amount in pairs])
                 found = self.analysis(rotor, **self.options)
-                return Outcome("", found.warnings if isinstance(found, Result) else (), tuple(outputs_of(found)))
+            usual_probes = self.analysis in ANALYSES.values() and self.options.get("at") is None
+            return Outcome("", tuple(dict.fromkeys(warnings)), tuple(outputs_of(found, usual_probes)))
+        except MemoryError:
+            return Outcome(OUT_OF_MEMORY)
         except Exception as error:
-            reason = str(error) if isinstance(error, FemrotorError) else f"{type(error).__name__}: {error}"
-            return Outcome(" ".join(reason.split())[:_LONGEST_REASON] or type(error).__name__)
+            return Outcome(" ".join(_reason(error).split())[:_LONGEST_REASON])
 
     def __call__(self, rows: np.ndarray) -> tuple[list[Outcome], float]:
         start = time.perf_counter()
         return [self.outcome(values) for values in rows], (time.perf_counter() - start) / len(rows)
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, FemrotorError):
+        return str(error)
+    own = traceback.extract_tb(error.__traceback__)[:2][-1]  # in the analysis itself, however deep the error lay
+    return f"{type(error).__name__}: {error} (in {Path(own.filename).name}, line {own.lineno})"
 
 
 Finished = Iterator[tuple[int, Outcome]]
@@ -95,7 +106,9 @@ def run_on_pool(work: Work, values: np.ndarray, numbers: np.ndarray, jobs: int) 
 def run_on(executor: Executor, work: Work, values: np.ndarray, numbers: np.ndarray, workers: int) -> Finished:
     try:
         yield from _run(executor, work, values, _Queue(numbers), 2 * workers, False)
-    except (Exception, CancelledError) as error:
+    except CancelledError:
+        raise FemrotorError("the executor dropped its cases; has it been shut down?") from None
+    except Exception as error:
         raise FemrotorError(f"the executor failed ({type(error).__name__}: {error})") from error
 
 

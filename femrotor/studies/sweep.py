@@ -28,7 +28,7 @@ from femrotor.studies.cases import Cases, Column, cases_of
 from femrotor.studies.gathering import Allocate, gathered
 from femrotor.studies.journal import journal_at, journal_path
 from femrotor.studies.resuming import check_resumed, described, identity_of
-from femrotor.studies.running import Finished, Outcome, Work, run_here, run_on, run_on_pool
+from femrotor.studies.running import DIED, OUT_OF_MEMORY, Finished, Outcome, Work, run_here, run_on, run_on_pool
 
 STUDY_SUFFIXES = (".h5", ".hdf5")
 MOST_JOBS, _ASSUMED_WORKERS = 4096, 64
@@ -70,6 +70,7 @@ def sweep(
         work = replace(work, options=options | {"stiffnesses": nominal.outputs[0].along})
 
     with journal_at(path and journal_path(path), identity_of(work, cases)) as journal:
+        journal.forget(DIED, OUT_OF_MEMORY)  # this time there may be room
         waiting = np.setdiff1d(np.arange(len(cases.values)), journal.finished())
         if path and len(waiting) < len(cases.values):
             check_resumed(work, cases, journal, journal_path(path))
@@ -104,12 +105,13 @@ def _analysis_of(analysis: object, options: dict[str, Any]) -> tuple[str, Callab
 
 
 def _read(rotor: Rotor, table: Any) -> Any:
-    if not isinstance(table, str | PathLike):
-        return table
-    from femrotor.io.case_table import read_cases
+    from femrotor.io.case_table import cases_in, is_like_a_file, read_cases
 
-    with located(str(table)):
-        return read_cases(Path(table), rotor)
+    if isinstance(table, str | PathLike):
+        with located(str(table)):
+            return read_cases(Path(table), rotor)
+    with located("table"):
+        return cases_in(table, rotor) if hasattr(table, "items") and is_like_a_file(table) else table
 
 
 def _nominal(work: Work, cases: Cases) -> Outcome:
@@ -146,7 +148,10 @@ def _result(
         notes.append(text if flags.sum() == (~failed).sum() and text in nominal.warnings else where + text)
     lists = {key: counts for key, counts in found["counts"].items() if counts.ndim == 1}
     if uneven := next((key for key, counts in lists.items() if (counts < (~failed).sum()).any()), None):
-        notes.append(f"not every case has every entry of {uneven}, so one entry may not be the same mode in all")
+        notes.append(
+            f"not every case has every entry of {uneven}, as when a critical speed leaves the range. Percentiles are "
+            "then of those cases alone, and so biased; and an entry need not be the same mode in all"
+        )
     return SweepResult(
         rotor=recorded(rotor),
         settings={"analysis": name, **cases.settings},
@@ -164,7 +169,7 @@ def _result(
 
 
 def _word(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    return str(value).lower() if isinstance(value, bool) else getattr(value, "name", "") or str(value)
 
 
 def _nominal_value(column: Column) -> float:

@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
 import pytest
+import workers
 from rotors import EXAMPLES, jeffcott
 from workers import counted_mass, fatal_mass
 
@@ -85,7 +86,15 @@ def test_an_interrupted_study_goes_on_where_it_was(cut_short):
     with pytest.warns(fr.RotorWarning, match="going on from the 24 finished cases"):
         study = fr.sweep(jeffcott(), counted_mass, **MASSES, **cut_short)
     assert study.outputs["mass"] == pytest.approx(range(1, 41))
-    assert cut_short["log"].read_text().split() == ["10", "1", *map(str, range(25, 41))]  # the model, and one check
+    assert cut_short["log"].read_text().split() == [
+        "10",
+        "1",
+        "7",
+        "13",
+        "18",
+        "24",
+        *map(str, range(25, 41)),
+    ]  # the model, five checks
     assert sorted(path.name for path in cut_short["log"].parent.iterdir()) == ["log", "study.h5"]
 
 
@@ -110,6 +119,12 @@ def test_a_study_that_has_changed_is_not_resumed_and_nothing_is_lost(cut_short, 
 def test_a_change_that_no_argument_shows_is_caught_too(cut_short, monkeypatch):
     monkeypatch.setenv("HIDDEN_FACTOR", "1.001")
     with pytest.raises(fr.InputError, match="case 1 now comes out differently"):
+        fr.sweep(jeffcott(), counted_mass, **MASSES, **cut_short)
+
+
+def test_a_changed_constant_of_your_function_is_a_changed_study(cut_short, monkeypatch):
+    monkeypatch.setattr(workers, "HEAVY", 30)
+    with pytest.raises(fr.InputError, match="differs in the analysis"):
         fr.sweep(jeffcott(), counted_mass, **MASSES, **cut_short)
 
 
@@ -138,5 +153,5 @@ def test_after_a_kill_9(jobs, tmp_path):
     (tmp_path / "log").unlink()
     with pytest.warns(fr.RotorWarning, match="going on from the 3[0-9] finished cases"):
         resumed = fr.sweep(jeffcott(), counted_mass, **study)
-    assert len((tmp_path / "log").read_text().split()) <= 12
+    assert len((tmp_path / "log").read_text().split()) <= 16
     assert resumed == fr.sweep(jeffcott(), counted_mass, **study | {"output": None})

@@ -1,9 +1,11 @@
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pytest
-from rotors import EXAMPLES, JEFFCOTT_FREQUENCY, JEFFCOTT_MASS, jeffcott, random_flat_rotor
+from rotors import EXAMPLES, JEFFCOTT_FREQUENCY, JEFFCOTT_MASS, STEEL, jeffcott, random_flat_rotor
 from scipy import stats
 
 import femrotor as fr
@@ -37,7 +39,7 @@ def test_a_grid_against_the_closed_form():
         ("+-10%", stats.uniform(9, 2)),
         ("± 500 g", stats.uniform(9.5, 1)),
         ("normal 3%", stats.norm(10, 0.3)),
-        ("normal 0.2", stats.norm(10, 0.2)),
+        ("normal 0.2 kg", stats.norm(10, 0.2)),
         ("80%:15kg", stats.uniform(8, 7)),
         ("log 1:100", stats.loguniform(1, 100)),
         (stats.triang(0.5, 8, 4), stats.triang(0.5, 8, 4)),
@@ -112,6 +114,59 @@ def test_bands_of_a_response_and_its_peak_against_the_closed_form():
     assert study.outputs["largest_response_m"] == pytest.approx(1e-5 / (2 * zeta * np.sqrt(1 - zeta**2)), rel=1e-8)
 
 
+def test_each_point_of_a_grid_has_its_own_percentiles():
+    study = fr.sweep(ROTOR, "info", grid={"disk.1.mass": [5, 500]}, random={"bearing.1.c": "0:9"}, samples=3)
+    assert [set(point["mass_kg"].values()) for point in study.to_dict()["points"]] == [{5}, {500}]
+    assert [line.split()[1:6] for line in repr(study).splitlines()[10:12]] == [["5"] * 5, ["500"] * 5]
+
+
+def test_rows_follow_their_parts_as_those_pass_and_meet():
+    bearings = [fr.Bearing(position=z, k=1e6, c=100) for z in (0.0, 0.8)]
+    rotor = replace(jeffcott(), supports=[], bearings=bearings)
+    reactions = fr.sweep(rotor, "static", grid={"bearing.1.position": [0.2, 1.0]}).outputs["force_y_n"]
+    assert reactions / (9.80665 * JEFFCOTT_MASS) == pytest.approx(np.array([[0.5, 0.5], [-1.5, 2.5]]))
+    study = fr.sweep(rotor, "unbalance", grid={"unbalance.1.position": [0.0, 0.3]}, speeds=100, elements=1)
+    assert list(study.labels["response_m"]) == ["unbalance 1", "bearing 1", "bearing 2"]
+    for z, found in zip((0.0, 0.3), study.outputs["response_m"], strict=True):
+        alone = fr.unbalance_response(
+            fr.with_values(rotor, {"unbalance.1.position": z}), 100, at=[z, 0, 0.8], elements=1
+        )
+        assert found[:, 0] == pytest.approx(alone.major_m)
+
+
+def test_a_tolerance_on_a_mass_comes_on_top_of_one_on_the_thickness():
+    def impeller(rotor):
+        return {"share": rotor.disks[1].inertia.mass / FAN.disks[1].inertia.mass}
+
+    study = fr.sweep(FAN, impeller, grid={"disk.2.thickness": "50%,100%"}, random={"disk.2.mass": "+-5%"}, samples=3)
+    assert study.outputs["share"] == pytest.approx(np.repeat([0.5, 1], 3) * study.values[:, 1])
+
+
+def test_materials_of_your_own_and_the_warnings_inside_your_function():
+    def own(rotor):
+        return {"mass": fr.info(rotor).mass_kg}
+
+    light = fr.Material(youngs_modulus=1e11, density=4, name="light")
+    study = fr.sweep(ROTOR, own, grid={"section.1.material": [STEEL, light]})
+    assert study.outputs["mass"] == pytest.approx(JEFFCOTT_MASS + np.array([7850, 4]) * np.pi * 0.03**2 / 4)
+    assert study.warned.tolist() == [[False], [True]]
+    assert "density is only 4" in study.warnings[0]
+
+
+def test_cells_that_a_workbook_shows_as_percentages(tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.create_sheet("cases")
+    for row in (["disk.1.mass (kg)", "section.1.outer_diameter (%)"], [1, 3], [7, 50]):
+        sheet.append(row)
+    sheet["A2"].number_format, sheet["B2"].number_format, sheet["B3"].number_format = "0%", "0.0 %", '0" %"'
+    book.active["A3"].number_format = "0%"
+    book.save(tmp_path / "cases.xlsx")
+    expected = pytest.approx(np.array([[10, 0.09], [7, 0.015]]))
+    assert fr.sweep(ROTOR, mass_of_disk, table=tmp_path / "cases.xlsx").values == expected
+    columns = {"case": ["a", "b"], "disk.1.mass (kg)": ["100%", 7], "section.1.outer_diameter (%)": np.array([300, 50])}
+    assert fr.sweep(ROTOR, mass_of_disk, table=columns).values == expected
+
+
 OPTIONS = {
     "critical": {"max_speed": 400},
     "campbell": {"speeds": [0, 200, 400], "modes": 2},
@@ -156,7 +211,7 @@ def test_large_outputs_stay_in_the_file_and_are_never_stale(tmp_path, monkeypatc
     [
         "disk.1.mass (kg),section.1.outer_diameter (mm)\n5,20\n12.5,45\n",
         "Cases for the review\n\ncase;disk.1.mass [%];section.1.outer_diameter;# remark\n"
-        "a;50;20 mm;light\n# none\nb;125;0,045 m;\n",
+        "a;50;20 mm;light\n#old;7;7 mm\nb;125;0,045 m;\n",
         "disk.1.mass\tsection.1.outer_diameter\n(g)\tmm\n5000\t20\n\n12500\t150%\n",
     ],
 )
@@ -175,6 +230,8 @@ def test_a_table_from_a_file(text, tmp_path):
         ("disk.1.mass (kg),bearing.1.c (N*s/m)\n5,5,3\n", "more numbers than the header"),
         ("disk.1.mass (kg);case\n1,250;a\n", "decimal or a thousands"),
         ("disk.2.mass (kg)\n5\n", "there is no disk 2"),
+        ("case,disk.1.mass\nbase,nominal\nb,5 kg\n", "'nominal' is not a plain number"),
+        ("case,disk.1.mass (kg)\na,\nb,5\n", "cell B2: a value is missing"),
         ("mass\n5\n", "no header names a path"),
     ],
 )
@@ -189,6 +246,10 @@ def test_a_table_that_cannot_be_read(text, words, tmp_path):
     [
         ({}, "nothing varies"),
         ({"random": {"disk.1.mass": "5%"}}, "write \\+-5%"),
+        ({"grid": {"disk.1.mass": "5,10,20000g"}}, "5 has no unit, though another"),
+        ({"random": {"disk.1.mass": "90:110%"}}, "90 has no unit, though another"),
+        ({"random": {"disk.1.mass": "+-2"}}, "end it with % or kg"),
+        ({"grid": {"disk.1.angle": "0,90"}}, "90deg or 90rad"),
         ({"grid": {"disk.1.mass": "1:2"}}, "not START:STOP:COUNT"),
         ({"grid": {"disk.1.mass": "log 0:2:3"}}, "cannot reach or pass zero"),
         ({"grid": {"disk.1.mass": [1]}, "seed": 3}, "go with random"),
