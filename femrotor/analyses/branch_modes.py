@@ -19,6 +19,9 @@ class BranchModes:
     def __init__(self, method: Method) -> None:
         self.method = method
 
+    def roots_at_a_time(self) -> int:
+        return 500
+
     def prepare(self, speeds: np.ndarray) -> None:
         """For speeds that are about to be asked for."""
 
@@ -51,6 +54,9 @@ class FemBranchModes(BranchModes):
     def __init__(self, method: FemMethod, low: float, high: float) -> None:
         method.check_modes(high)
         self.method, self._roots = method, RoughRoots(method.space, low, high)
+
+    def roots_at_a_time(self) -> int:
+        return self._roots.roots_at_a_time
 
     def prepare(self, speeds: np.ndarray) -> None:
         if self.method.space.pencil.varying:

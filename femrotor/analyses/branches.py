@@ -15,7 +15,7 @@ from femrotor.progress import tracked
 from femrotor.solvers.eigen import oscillating
 from femrotor.solvers.tracking import LOST, SPARE, Tracker
 
-_CHECKPOINTS, _ROOTS_AT_A_TIME = 4, 1000
+_CHECKPOINTS, _SHAPES_AT_A_TIME = 4, 128
 
 
 @dataclass
@@ -73,7 +73,7 @@ def _followed(
     stops = chain(
         [first] * (first.column == ROUGH_CHOICE), tracked(stops, "speeds", len(speeds) - skipped + len(crossings))
     )
-    while some := list(islice(stops, _ROOTS_AT_A_TIME // len(first.on) + 1)):
+    while some := list(islice(stops, source.roots_at_a_time() // len(first.on) + 1)):
         for part, modes, which in _exact(source, tracker, some):
             chosen = modes.values[which[0]] if part[0].column == ROUGH_CHOICE else None
             if chosen is not None and not are_the_lowest(chosen, len(first.on), not speeds[skipped]):
@@ -117,9 +117,9 @@ def _record(
         others = modes.values[own[len(live) :]]
         if stop.column != JUST_ABOVE_REST and len(others := others[oscillating(others)]):
             found.next_mode[stop.column] = abs(others[abs(others).argmin()].imag)
-    if cells:
-        branch, column, index = map(np.concatenate, zip(*cells, strict=True))
-        listed, at = modes.take(index), (branch, np.maximum(column, 0))
-        found.values[at] = np.where(column == JUST_ABOVE_REST, 0, listed.values)
+    branch, column, index = map(np.concatenate, zip(*cells, strict=True)) if cells else np.zeros((3, 0), dtype=int)
+    for some in (slice(start, start + _SHAPES_AT_A_TIME) for start in range(0, len(index), _SHAPES_AT_A_TIME)):
+        listed, at = modes.take(index[some]), (branch[some], np.maximum(column[some], 0))
+        found.values[at] = np.where(column[some] == JUST_ABOVE_REST, 0, listed.values)
         for name, values in found_columns(found.method, listed).items():
             found.columns[name][at] = values

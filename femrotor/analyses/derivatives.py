@@ -11,7 +11,7 @@ from femrotor.elements import blocks_of
 from femrotor.errors import InputError, SolverError, brief
 from femrotor.mesh import Mesh
 from femrotor.model import Rotor
-from femrotor.model.rotor import first_not_round
+from femrotor.model.rotor import first_not_round, layout_of
 from femrotor.solvers.adjoint import Eigenspace, eigenspaces
 from femrotor.solvers.pencil import Pencil
 
@@ -26,7 +26,9 @@ class Derivatives:
     on its order line.
     """
 
-    def __init__(self, rotor: Rotor, choice: Choice) -> None:
+    def __init__(self, rotor: Rotor, choice: Choice, shaft: str | None) -> None:
+        """The orders are of the spin of this `shaft`, and so follow its speed ratio."""
+        self._shaft = shaft
         self._given, self._request, self._mesh = rotor, choice.request, choice.method.mesh
         self._orders, fields = choice.fields["order"], choice.fields
         self._start = np.array([fields["eigenvalue"], fields["speed_rad_s"]])
@@ -39,6 +41,10 @@ class Derivatives:
         rotors = nudged(self._given, nudge, self._request.motion)
         if any(bool(first_not_round(each)) != bool(first_not_round(self._given)) for each in rotors.values()):
             raise InputError(f"{brief(nudge.parameter.path)} decides whether the rotor is round, and so its frame")
+        if nudge.step > 10 * STEP * nudge.size:
+            self.warnings.append(
+                f"{nudge.parameter.path} reshapes a film that is solved on a grid; trust only one figure"
+            )
         found = self._from_eigenvectors(nudge, rotors)
         return (self._from_differences(nudge, rotors), DIFFERENCES) if found is None else (found, EIGENVECTORS)
 
@@ -61,6 +67,10 @@ class Derivatives:
             if not same or pencils[steps].is_periodic != self._pencil.is_periodic:
                 return None
         found = np.zeros(self._start.shape, dtype=complex)
+        steepening = (
+            slope_and_bend(np.ones(()), {k: np.array(self._order_factor(each)) for k, each in rotors.items()})[0]
+            / nudge.step
+        )
         for which, space in self._spaces:
             scale = -np.linalg.inv(space.form(self._pencil, derivative=True))
             forms = {k: space.form(each) + space.strain_form(self._pencil, each) for k, each in pencils.items()}
@@ -71,10 +81,18 @@ class Derivatives:
             if not np.isnan(order := self._orders[which[0]]):
                 if (by_speed := self._by_speed(space, scale)) is None:
                     return None
-                rates[1] = rates[0].imag / (order - by_speed.imag)
+                rates[1] = (rates[0].imag - space.s.imag * steepening) / (order - by_speed.imag)
                 rates[0] += by_speed * rates[1]
             found[:, which] = self._of_equal_roots(nudge, which, rates)
         return found
+
+    def _order_factor(self, rotor: Rotor) -> float:
+        if self._shaft is None:
+            return 1.0
+        before, after = (
+            layout.ratios[layout.number_of(self._shaft)] for layout in map(layout_of, (self._given, rotor))
+        )
+        return float(after / before)
 
     def _by_speed(self, space: Eigenspace, scale: np.ndarray) -> complex | None:
         """ds/dW. None if the roots of a multiple one differ in it."""
@@ -112,7 +130,9 @@ class Derivatives:
             if np.isnan(order):
                 modes = method.lowest(speeds[0].real, len(own) + 2).first(len(own) + 2)
             else:
-                modes = method.critical(order, speeds[own].real.min() / 1.05, speeds[own].real.max() * 1.05)
+                modes = method.critical(
+                    order * self._order_factor(rotor), speeds[own].real.min() / 1.05, speeds[own].real.max() * 1.05
+                )
             values = modes.values.real + 1j * abs(modes.values.imag)
             rows, columns = linear_sum_assignment(abs(values / roots[own, None] - 1) ** 2)
             if len(rows) < len(own) or (abs(values[columns] / roots[own] - 1) > 0.05).any():

@@ -15,7 +15,7 @@ from femrotor.model.layout import SAME_PLACE
 from femrotor.model.paths import Parameter
 from femrotor.model.rotor import layout_of, nearest, stations_of
 
-STEP, _FILM_STEP = 1e-4, 1e-2  # a film that is solved on a grid is only that smooth in its proportions
+STEP, _FILM_STEP = 1e-4, 4e-2  # a film that is solved on a grid is only that smooth in its proportions
 # Stand in for the size of a value that is zero.
 _TYPICAL = {
     units.STIFFNESS.name: 1e6,

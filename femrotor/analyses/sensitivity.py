@@ -121,7 +121,7 @@ def sensitivity(
     parameters = _parameters(rotor, to, motion)
     nudges = [nudge_of(rotor, parameter) for parameter in parameters]
     choice = chosen(request, speed, modes, max_speed, min_speed, order, shaft)
-    derivatives, fields = Derivatives(rotor, choice), choice.fields
+    derivatives, fields = Derivatives(rotor, choice, shaft), choice.fields
     rates, methods = zip(*(derivatives.by(nudge) for nudge in tracked(nudges, "values")), strict=True)
     (ds, speeds), s = np.swapaxes(rates, 0, 1), fields["eigenvalue"]
     notes = list(dict.fromkeys(derivatives.warnings))

@@ -18,6 +18,7 @@ from femrotor.solvers.subspace import Subspace
 
 # With this gain left outside the core, a root at the radius moves by about 1 % at most.
 FINE_GAIN = 0.15
+LARGEST_CORE = 120  # each root needs a matrix of this size, so beyond it one dense eigenproblem is cheaper
 _FEWEST = 14  # fewer directions would save next to no time
 _STIFFNESS_WEIGHT = 10  # a stiffness left outside would move the lowest roots as much as the highest
 _LARGEST_GAIN, _LEAST_RESTRAINT = 1e5, 1e-6  # beyond these, turning the basis would cost digits
@@ -127,7 +128,7 @@ def core_of(space: Subspace, radius: float, low: float, high: float, gain: float
     stacked = np.hstack(sizes)
     squares, turn = np.linalg.eigh(stacked @ stacked.T)
     size = max(int((squares > gain**2).sum()), _FEWEST // (1 + space.pencil.isotropic))
-    if (space.complete and size > 0.85 * len(space)) or squares[-1] > _LARGEST_GAIN**2:
+    if (space.complete and size > 0.85 * len(space)) or size > LARGEST_CORE or squares[-1] > _LARGEST_GAIN**2:
         return whole_core(space)
     core = Core(whole, min(size, len(space)), np.ascontiguousarray(turn[:, ::-1]), radius, (low, high))
     space.cores = [core, *space.cores[:3]]

@@ -94,7 +94,10 @@ def _through_core(space: Subspace, core: Core, order: float, low: float, high: f
     if not _meet_line(polisher, order) or (abs(polisher.speeds / speeds - 1) > 5 * _MARGIN).any():
         return None
     s = polisher.s
-    repeated = np.tril(abs(s[:, None] / s - 1) < 1e-10, -1).any(axis=1)  # reached from a neighbour's speed too
+    same, products = abs(s[:, None] / s - 1) < 1e-9, abs(polisher.y.conj().T @ polisher.y)
+    if (same & (products**2 < 0.999 * np.outer(products.diagonal(), products.diagonal()))).any():
+        return None  # a multiple root, which the core had split
+    repeated = np.tril(same, -1).any(axis=1)  # reached from a neighbour's speed too
     roots = Roots(s, polisher.speeds, polisher.y, polisher.residuals)
     return roots.take(~repeated & (abs(s.real) <= MOST_DAMPING * abs(s)))
 

@@ -11,7 +11,7 @@ import numpy as np
 from femrotor.errors import InputError, SolverError
 from femrotor.solvers.arrays import product
 from femrotor.solvers.core import has_core, known_core
-from femrotor.solvers.leftover import Leftover, is_worth_leftover
+from femrotor.solvers.leftover import has_leftover, is_worth_leftover, leftover_of
 from femrotor.solvers.newton import PencilAtSpeeds, responses
 from femrotor.solvers.reduced import Reduced
 from femrotor.solvers.residuals import RESIDUAL_LIMIT
@@ -43,7 +43,6 @@ Pieces = list[tuple[np.ndarray, np.ndarray]]  # indices of points, and their coo
 class HarmonicSolver:
     def __init__(self, space: Subspace) -> None:
         self.space, self.harmonics = space, 2 * space.pencil.is_periodic
-        self._leftover: Leftover | None = None
         space.grow_to(4)
         self._reduced = self._reduce()
 
@@ -60,7 +59,7 @@ class HarmonicSolver:
         elif len(loaded):
             top = points.speeds.max()
             self.space.cover(abs(points.frequencies).max() + min(self.harmonics, 2) * top, top)
-            if not self.harmonics and (self._has_leftover(loads) or is_worth_leftover(self.space, len(loaded))):
+            if not self.harmonics and (has_leftover(self.space, loads) or is_worth_leftover(self.space, len(loaded))):
                 loaded = self._in_bulk(loads, points, loaded, goal, pieces)
             first = _spread(loaded)
             for chunk in (*self._chunks(first, len(loads)), *self._chunks(np.setdiff1d(loaded, first), len(loads))):
@@ -86,27 +85,22 @@ class HarmonicSolver:
         size = max(_CHUNK_ENTRIES // (max(entries, 1) * (2 * self.harmonics + 1)), 1)
         return (indices[start : start + size] for start in range(0, len(indices), size))
 
-    def _has_leftover(self, loads: np.ndarray) -> bool:
-        return bool(self._leftover and self._leftover.serves(self.space, loads))
-
     def _in_bulk(self, loads: np.ndarray, points: Points, which: np.ndarray, goal: float, pieces: Pieces) -> np.ndarray:
         """Solve and check many points with no full solve for any. Returns those still in doubt."""
         space = self.space
         for attempt in range(_MOST_ROUNDS):
             size = len(space)
             for chunk in (
-                self._chunks(_spread(np.sort(which)), len(loads)) if attempt or not self._has_leftover(loads) else ()
+                self._chunks(_spread(np.sort(which)), len(loads)) if attempt or not has_leftover(space, loads) else ()
             ):
                 self._converged(loads, points, chunk, goal / 2, confirmed=False)
             if attempt and len(space) == size:
                 break
-            if not (self._leftover and self._has_leftover(loads)):
-                self._leftover = Leftover(space, loads)
             shares = np.zeros(len(points.speeds))
             for chunk in self._chunks(which, 10 * len(space)):
                 y = self._projected(loads, some := points.take(chunk))
                 factors = [term.factor(1j * some.frequencies, some.speeds) for term in space.pencil.terms]
-                bounds = self._leftover.bound(np.vstack([factors, -some.amounts.T]), y[:, 0].T)
+                bounds = leftover_of(space, loads).bound(np.vstack([factors, -some.amounts.T]), y[:, 0].T)
                 shares[chunk] = bounds / (np.linalg.norm(y[:, 0], axis=1) + 1e-300)
                 pieces.append((chunk[shares[chunk] <= goal], y[shares[chunk] <= goal]))
             which = which[~(shares[which] <= goal)]

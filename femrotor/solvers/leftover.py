@@ -15,11 +15,22 @@ def is_worth_leftover(space: Subspace, columns: int) -> bool:
     return 0 < vectors < 2 * columns and vectors * len(space.vectors) * 8 < _MOST_BYTES
 
 
+def has_leftover(space: Subspace, loads: np.ndarray | None = None) -> bool:
+    """Whether the solves for the basis as it is have been made."""
+    return space.leftover is not None and space.leftover.size == len(space) and space.leftover.loads is loads
+
+
+def leftover_of(space: Subspace, loads: np.ndarray | None = None) -> "Leftover":
+    if not has_leftover(space, loads):
+        space.leftover = Leftover(space, loads)
+    return space.leftover
+
+
 class Leftover:
     """For the basis as it is now. What varies with the speed moves nothing outside it, and so has no share."""
 
     def __init__(self, space: Subspace, loads: np.ndarray | None = None) -> None:
-        self._pencil, self._loads, self._size, solver = space.pencil, loads, len(space), space.solver
+        self._pencil, self.loads, self.size, solver = space.pencil, loads, len(space), space.solver
         # Outside the basis the restraint is then -shift^2 M, which saves a term.
         self._first = int(solver.holds_whole_mass and bool(self._pencil.mass_term))
         self._shift, vectors = solver.shift, np.ascontiguousarray(space.vectors)
@@ -36,9 +47,6 @@ class Leftover:
         self._sizes = np.sqrt(abs(gram.diagonal())) + 1e-150
         factor, pivots, rank, _ = lapack.dpstrf(gram / self._sizes / self._sizes[:, None], tol=_ROUND_OFF / 2)
         self._root = np.triu(factor[:rank])[:, np.argsort(pivots)] * self._sizes
-
-    def serves(self, space: Subspace, loads: np.ndarray) -> bool:
-        return self._size == len(space) and self._loads is loads
 
     def bound(self, factors: np.ndarray, y: np.ndarray) -> np.ndarray:
         """On the size of the response to  sum(factor * term @ y) + loads @ amounts,  for each column.

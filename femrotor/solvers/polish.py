@@ -3,8 +3,8 @@
 import numpy as np
 
 from femrotor.solvers.arrays import padded, squares_of
-from femrotor.solvers.core import Core
-from femrotor.solvers.leftover import is_worth_leftover
+from femrotor.solvers.core import LARGEST_CORE, Core
+from femrotor.solvers.leftover import has_leftover, is_worth_leftover
 from femrotor.solvers.newton import PencilAtSpeeds, iterate
 from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT, Residuals
 from femrotor.solvers.subspace import Subspace
@@ -42,7 +42,8 @@ class Polisher:
         self._solved_on = np.full(len(s), 0 if core.is_rough else len(y))  # the size of the basis
         self._explored = False
         self._lost = np.zeros(len(s), dtype=bool)
-        self._inverses = np.zeros((len(s), core.size + 1, core.size), dtype=complex)
+        size = core.size if core.size <= LARGEST_CORE else 0
+        self._inverses = np.zeros((len(s), size + 1, size), dtype=complex)
         self._rough_shapes = np.zeros((core.size, len(s)), dtype=complex)
         self._inverted = np.zeros(len(s), dtype=bool)
 
@@ -51,7 +52,8 @@ class Polisher:
         distinct, everything = np.unique(self.speeds), np.arange(len(self.s))
         if len(distinct) > 3 * _FIRST_SPEEDS:
             chosen = distinct[np.linspace(0, len(distinct) - 1, _FIRST_SPEEDS).round().astype(int)]
-            self._explore(np.flatnonzero(np.isin(self.speeds, chosen)))
+            if not has_leftover(self._space):  # which shows that an earlier batch has passed on this basis
+                self._explore(np.flatnonzero(np.isin(self.speeds, chosen)))
             self._converge(everything, RESIDUAL_LIMIT / 2, _IN_BULK)
         else:
             self._explore(everything)
@@ -84,7 +86,11 @@ class Polisher:
             if not len(which := which[~self._lost[which]]):
                 break
             found = Residuals(space, self.s[which], self.speeds[which], self.y[:, which])
-            outside = found.bound() if is_worth_leftover(space, len(which)) else np.full(len(which), np.inf)
+            outside = (
+                found.bound()
+                if has_leftover(space) or is_worth_leftover(space, len(which))
+                else np.full(len(which), np.inf)
+            )
             suspects, size = np.argsort(-outside)[: (outside > goal).sum()], len(space)
             while len(suspects) and len(space) == size:
                 some, suspects = np.split(suspects, [_AT_A_TIME])
@@ -101,7 +107,7 @@ class Polisher:
         size, which = len(self._space), np.arange(len(self.s)) if which is None else which
         self.y = self.y if len(self.y) == size else padded(self.y, size)
         which = which[(self._solved_on[which] < size) & ~self._lost[which]]
-        self._lost[which] = self._leeway[which] == 0
+        self._lost[which] = (self._leeway[which] == 0) | (self._core.size > LARGEST_CORE)
         if not len(which := which[~self._lost[which]]):
             return
         projection = self._core.turned(self._space.projection)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from femrotor.solvers.arrays import product, real_if_possible
-from femrotor.solvers.leftover import Leftover
+from femrotor.solvers.leftover import leftover_of
 from femrotor.solvers.subspace import Subspace
 
 RESIDUAL_GOAL = 1e-7  # an eigenvalue's error is about the square of this
@@ -56,4 +56,4 @@ class Residuals:
 
     def bound(self) -> np.ndarray:
         """On the part outside the basis, for many roots at once."""
-        return Leftover(self._space).bound(self._factors, self._y) / self._size
+        return leftover_of(self._space).bound(self._factors, self._y) / self._size

@@ -9,7 +9,8 @@ from femrotor.solvers.eigen import Roots, distinct_roots, lowest_roots, oscillat
 from femrotor.solvers.polish import ROUGHNESS, Polisher, leeways
 from femrotor.solvers.subspace import Subspace
 
-_GAIN, _HEADROOM = 0.35, 1.05
+_GAIN, _HEADROOM, _MOST_ENTRIES = 0.35, 1.05, 6_000_000
+_MOST_AT_ONE_SPEED, _MOST_IN_A_RANGE = 24, 34  # modes; for more, the core grows so large that it saves nothing
 
 
 class RoughRoots:
@@ -17,7 +18,7 @@ class RoughRoots:
 
     def __init__(self, space: Subspace, low: float, high: float) -> None:
         self._space, self._low, self._high = space, low, high
-        self.radius, self._core = 0.0, whole_core(space)
+        self.radius, self._core, self._by_core = 0.0, whole_core(space), False
         self._solved: dict[tuple[Core, float], Eigenpairs] = {}  # the latest few
 
     @property
@@ -29,7 +30,8 @@ class RoughRoots:
         sure = max(count - spare, 1)
         if not self.radius:
             start_basis(self._space, count)
-            self.widen(self._first_guess(sure))
+            self._by_core = has_core(self._space) and count <= _MOST_IN_A_RANGE
+            self.widen(self._first_guess(sure) if self._by_core else 0.0)
         for _ in range(4):
             values, coordinates = self._roots(speed)
             modes = abs(values[oscillating(values)])
@@ -66,10 +68,16 @@ class RoughRoots:
         if radius <= self.radius:
             return False
         self.radius = _HEADROOM * radius
-        self._core = covering_core(self._space, self.radius, self._low, self._high, _GAIN)
-        for speed in () if self.is_rough else {self._low, self._high}:
+        if self._by_core:
+            self._core = covering_core(self._space, self.radius, self._low, self._high, _GAIN)
+        for speed in () if self.is_rough else dict.fromkeys([self._low, self._high, (self._low + self._high) / 2]):
             roots_within(self._space, speed, self.radius, self._high)
         return True
+
+    @property
+    def roots_at_a_time(self) -> int:
+        """For `polished`: as many as fit in memory, since on a fine mesh each batch may cost full solves."""
+        return max(_MOST_ENTRIES // (self._core.size**2 + 8 * len(self._space)), 1)
 
     def polished(self, rough: Roots, leeway: np.ndarray) -> Roots:
         """With an infinite residual where that fails."""
@@ -90,8 +98,6 @@ class RoughRoots:
 
     def _first_guess(self, count: int) -> float:
         """From the frequencies without spin or damping."""
-        if not has_core(self._space):
-            return 0.0
         inverse_squares = np.linalg.eigvalsh(self._space.projection.mass.real)[::-1]
         index = (count - 1) // (2 if self._space.pencil.isotropic else 1)
         usable = index < len(inverse_squares) and inverse_squares[index] > 1e-10 * inverse_squares[0] > 0
@@ -99,8 +105,8 @@ class RoughRoots:
 
 
 def quick_lowest_roots(space: Subspace, speed: float, count: int) -> Roots:
-    """As `lowest_roots`, but by way of a core if there is one and Newton's method finds every root from it."""
-    if has_core(space):
+    """As `lowest_roots`, but by way of a core if that is quicker and Newton's method finds every root from it."""
+    if has_core(space) and count <= _MOST_AT_ONE_SPEED and space.is_short:
         solver = RoughRoots(space, speed, speed)
         rough = solver.lowest(speed, count + 2, spare=2)
         if solver.is_rough and np.isnan(rough.residuals).all():

@@ -22,7 +22,7 @@ _QUIET = 0.15
 _QUIET_STEPS = 4
 _COUPLING = 0.03
 _MOST_VECTORS, _MOST_BYTES = 3000, 4e9
-_FEW_UNKNOWNS = 24
+_FEW_UNKNOWNS, _SHORT = 24, 5000
 
 
 class Subspace:
@@ -41,6 +41,7 @@ class Subspace:
         self._probed = [term for term in pencil.terms[1:] if not term.viscous]
         self._covered = (0.0, 0.0)
         self.cores: list[Any] = []  # the latest that were made on this basis
+        self.leftover: Any = None  # the latest bound on residuals
         self.complete = False  # whether the basis spans the response to every load that the terms can make
         self._rows = np.zeros((0, pencil.size + len(pencil.rigidity)))  # the basis, a vector a row, with room to grow
         self.projection = Projection(
@@ -69,6 +70,11 @@ class Subspace:
     def vectors(self) -> np.ndarray:
         return self._rows[: len(self)].T
 
+    @property
+    def is_short(self) -> bool:
+        """Whether a full solve is cheap beside the dense eigenproblem, so that more of them are the better bargain."""
+        return self._rows.shape[1] <= _SHORT
+
     def combine(self, coordinates: np.ndarray) -> np.ndarray:
         """The columns (q, e) with these coordinates, which may date from when the basis was smaller."""
         return product(self._rows[: len(coordinates)].T, coordinates)
@@ -79,7 +85,7 @@ class Subspace:
             self._span_everything()
         newest = self.vectors[:, :0]
         while not self.complete and len(self) < size:
-            width = max(self._block, size // (16 if self.pencil.conservative else 4))
+            width = max(self._block, size // (4 if self.is_short and not self.pencil.conservative else 16))
             loads = self.pencil.mass @ newest if newest.size else self._random_loads(self.solver.shift, 0.0, width)
             images = self._respond(loads)
             fresh, newest = not newest.size, self.extend(self._normalised(images), 0.0)

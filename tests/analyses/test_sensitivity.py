@@ -112,6 +112,16 @@ def test_the_rotating_frame_and_torsion_against_differences():
     agrees(fan, fr.sensitivity(fan, **how), lambda r: fr.modal(r, **how))
 
 
+def test_the_orders_of_a_named_shaft_follow_its_speed_ratio():
+    """Its own critical spin cannot change, so the speed goes with one over the ratio."""
+    rotor = replace(jeffcott(), shafts=[fr.Shaft(name="only", speed_ratio=-1.5)])
+    for path in ("shafts.only.speed_ratio", "disk.1.mass"):
+        found = fr.sensitivity(rotor, to=path, max_speed=400, shaft="only")
+        agrees(rotor, found, lambda r: fr.critical_speeds(r, 400, shaft="only"))
+    found = fr.sensitivity(rotor, to="shafts.only.speed_ratio", max_speed=400, shaft="only")
+    assert found.speed_derivative[0] == pytest.approx(found.speed_rad_s / 1.5)
+
+
 def test_a_value_that_can_go_one_way_only():
     """A pinned beam's frequencies go with 1 / L^2, and an overhang of next to nothing has no effect."""
     rotor = shaft(theory="euler-bernoulli", supports=supports(0, 1))

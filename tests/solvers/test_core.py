@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from rotors import random_tabled_rotor, shaft
+from rotors import STEEL, random_tabled_rotor, shaft
 from scipy import linalg
 
 import femrotor as fr
@@ -84,6 +84,22 @@ def test_a_spike_in_a_table_between_two_strides_is_followed():
     assert np.sort_complex(diagram.eigenvalue[:, 11]) == pytest.approx(
         np.sort_complex(all_modes(rotor, 1010)[:2]), rel=1e-8
     )
+
+
+@pytest.mark.parametrize("top", [1000, 1200, 1300, 1390])
+def test_twin_shafts_list_each_critical_speed_twice(top):
+    def twins(names):
+        return fr.Rotor(
+            shafts=[fr.Shaft(name=name) for name in names],
+            sections=[fr.Section(length=1, outer_diameter=0.07155, material=STEEL, shaft=name) for name in names],
+            disks=[
+                fr.Disk(position=0.4, mass=30, polar_inertia=0.4, diametral_inertia=0.3, shaft=name) for name in names
+            ],
+            bearings=[fr.Bearing(position=z, k=5.271e6, c=1806, shaft=name) for z in (0, 1) for name in names],
+        )
+
+    one, two = (fr.critical_speeds(twins(names), top).speed_rad_s for names in ("a", "ab"))
+    assert two == pytest.approx(np.repeat(one, 2), rel=1e-4)
 
 
 def test_when_newton_fails_the_dense_solver_takes_over(monkeypatch):
