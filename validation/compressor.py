@@ -24,7 +24,7 @@ from timing import best, verdict
 
 import femrotor as fr
 
-LOW, HIGH, DURATION, ROUNDS = 420.0, 1150.0, 0.5, 2
+LOW, HIGH, DURATION, ROUNDS = 420.0, 1150.0, 0.5, 3
 
 
 def loaded(path: str) -> fr.Rotor:
@@ -128,9 +128,9 @@ def beside_ross(path: str, peer: subprocess.Popen | None, name: str, job: Job) -
     """The two take turns, so that both meet the machine in the same moods."""
     run, fresh = partial(job.run, elements=1), partial(loaded, path)
     result, ours, theirs = run(fresh()), [], []
-    for _ in range(ROUNDS):
+    for _ in range(1 if name == "run-up" else ROUNDS):
         theirs += [ross_time(peer, name, result) for _ in range(8 if name == "modal" else 1)] if peer else []
-        ours.append(best(run, 3 if name == "run-up" else 15, fresh))
+        ours.append(best(run, 3 if name == "run-up" else 20, fresh))
     print(f"{job.words}: {min(ours):.4f} s")
     held = [verdict(f"  off a full solve by {(e := job.error(fresh(), result)):.0e}", e <= 1e-6)] if job.error else []
     if peer:

@@ -15,8 +15,8 @@ import femrotor as fr
 MODEL = Path(__file__).parent.parent / "examples" / "overhung-fan.toml"
 TOLERANCES = {"bearing.*.k": "+-20%", "disk.*.mass": "+-3%", "section.*.outer_diameter": "+-0.2 mm"}
 SWEEP = f"""
-import sys, numpy as np, femrotor as fr
-rotor = fr.load(sys.argv[1])
+import dataclasses, sys, numpy as np, femrotor as fr
+rotor = dataclasses.replace(fr.load(sys.argv[1]), unbalances=[fr.Unbalance(position=0.1, amount=1e-4)])
 how = dict(modal=dict(speed=300.0, modes=6), unbalance=dict(speeds=np.linspace(100, 900, 400)))[sys.argv[2]]
 how |= dict(random={TOLERANCES}, samples=int(sys.argv[3]), output=sys.argv[4])
 fr.sweep(rotor, sys.argv[2], jobs=2, elements=4, **how)
