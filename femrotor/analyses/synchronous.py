@@ -52,7 +52,7 @@ class Synchronous:
             [floor, np.maximum(_FAINT * forces.max(axis=1, keepdims=True, initial=0), forces.max(axis=0) / 2)]
         )
         for _ in range(6):
-            size, (curve, place) = len(space), tops_of(self._curves, grid, values, floor)
+            size, (curve, place) = len(space), tops_of(self._curves, grid, values, floor, count)
             peaks = peaks_at(self._curves, grid, values, curve[curve < count], place[curve < count])
             marks = np.unique(np.concatenate([place, peaks.lower, peaks.upper]))
             merged = self._merged(grid, found, np.setdiff1d(marks[np.isfinite(marks)], grid))

@@ -33,12 +33,14 @@ def first_growing(space: Subspace, speeds: list[float], radius: float, known: fl
     if whole.pencil.varying:
         whole.pencil.varying.prepare(np.array(speeds))
     for speed in speeds:
-        near = _damped_beyond(whole, speed, known or speeds[-1]) if has_core(space) else np.inf
+        near = radius if radius <= 4 * speeds[-1] and not known else np.inf
+        if has_core(space) and near > radius:
+            near = _damped_beyond(whole, speed, known or speeds[-1])
         if near <= known:
             continue
-        if near < np.inf:
+        if near < np.inf and has_core(space):
             near = min(near, radius)
-            values = known_core(space, 1.25 * near, speeds[0], speeds[-1]).roots(speed, vectors=False)[0]
+            values = known_core(space, 1.1 * near, speeds[0], speeds[-1]).roots(speed, vectors=False)[0]
             if not ((values.real > -_CLEARLY_DAMPED * abs(values)) & (abs(values) < 1.1 * near)).any():
                 continue
         values = whole.roots(speed, vectors=False)[0]

@@ -90,9 +90,8 @@ class HarmonicSolver:
         space = self.space
         for attempt in range(_MOST_ROUNDS):
             size = len(space)
-            for chunk in (
-                self._chunks(_spread(np.sort(which)), len(loads)) if attempt or not has_leftover(space, loads) else ()
-            ):
+            explored = _spread(np.sort(which)) if attempt or not has_leftover(space, loads) else which[:0]
+            for chunk in self._chunks(explored, len(loads)):
                 self._converged(loads, points, chunk, goal / 2, confirmed=False)
             if attempt and len(space) == size:
                 break

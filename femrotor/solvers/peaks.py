@@ -66,8 +66,13 @@ def _settled(poles: Callable[[float], np.ndarray], place: float, pole: complex) 
     return pole
 
 
-def tops_of(curves: Curves, grid: np.ndarray, values: np.ndarray, floor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The curve and place of each peak. `values` are the curves on the grid, and round-off below the `floor`."""
+def tops_of(
+    curves: Curves, grid: np.ndarray, values: np.ndarray, floor: np.ndarray, precise: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The curve and place of each peak. `values` are the curves on the grid, and round-off below the `floor`.
+
+    One close look gives the height of a smooth top. The first `precise` curves get a second, for its place.
+    """
     tops = (values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]) & (values[1:-1] > floor[1:-1])
     found = [(curve, i + 1) for curve, i in np.argwhere(tops.T) if _prominent(values[:, curve], i + 1)]
     curve, index = np.array(found, dtype=int).reshape(-1, 2).T
@@ -81,14 +86,16 @@ def tops_of(curves: Curves, grid: np.ndarray, values: np.ndarray, floor: np.ndar
 
     around = index + np.arange(-1, 2)[:, None]
     places, depths, smooth = grid[around], (values[around, curve] / size + 1e-30) ** -2, np.ones(len(curve), dtype=bool)
-    best, reach = _vertex(places, depths), (places[2] - places[0]) / 2
-    for _ in range(2):  # two close looks place a smooth top
-        reach = reach / 20
-        near = np.clip(best + reach * np.arange(-1, 2)[:, None], places[0], places[2])
-        depths = depth(near.ravel(), np.tile(curve, 3), np.tile(size, 3)).reshape(3, -1)
-        smooth &= (depths[1] < np.minimum(depths[0], depths[2])) & (depths[1] <= 1 + 1e-9)
-        before, best = best, np.where(smooth, _vertex(near, depths), best)
-    if (rest := ~smooth | (abs(best - before) > 0.02 * reach)).any():
+    best, reach, moved = _vertex(places, depths), (places[2] - places[0]) / 2, np.zeros(len(curve))
+    for look in (np.arange(len(curve)), np.flatnonzero(curve < precise)):
+        reach[look] /= 20
+        near = np.clip(best[look] + reach[look] * np.arange(-1, 2)[:, None], places[0, look], places[2, look])
+        if len(look):
+            depths = depth(near.ravel(), np.tile(curve[look], 3), np.tile(size[look], 3)).reshape(3, -1)
+            smooth[look] &= (depths[1] < np.minimum(depths[0], depths[2])) & (depths[1] <= 1 + 1e-9)
+            best[look] = np.where(smooth[look], _vertex(near, depths), best[look])
+            moved[look] = abs(best[look] - near[1]) / reach[look]
+    if (rest := ~smooth | (moved > np.where(curve < precise, 0.02, 0.5))).any():
         from scipy.optimize import elementwise
 
         x = elementwise.find_minimum(
@@ -110,8 +117,6 @@ def peaks_at(curves: Curves, grid: np.ndarray, values: np.ndarray, curve: np.nda
     """The heights and half-power points of these tops."""
     if not len(curve):
         return Peaks(curve, *np.zeros((4, 0)))
-    from scipy.optimize import elementwise
-
     height = _own(curves, place, curve)
     side, top = np.repeat([-1, 1], len(curve)), np.tile(np.arange(len(curve)), 2)
     beyond = side * (grid[:, None] - place[top])
@@ -120,13 +125,29 @@ def peaks_at(curves: Curves, grid: np.ndarray, values: np.ndarray, curve: np.nda
     if has.any():
         side, top, outer = side[has], top[has], distance.argmin(axis=0)[has]
         inner = side * np.maximum(side * grid[outer - side], side * place[top])
-        points[has] = elementwise.find_root(
-            lambda places, which, size: 1 / (_own(curves, places, which) / size + 1e-30) - np.sqrt(2),
-            tuple(np.sort([inner, grid[outer]], axis=0)),
-            args=(curve[top], height[top]),
-            tolerances={"xrtol": 1e-13, "fatol": 1e-10},
-        ).x
+        points[has] = _half_power(curves, curve[top], height[top], inner, grid[outer])
     return Peaks(curve, place, height, *points.reshape(2, -1))
+
+
+def _half_power(
+    curves: Curves, curve: np.ndarray, height: np.ndarray, inner: np.ndarray, outer: np.ndarray
+) -> np.ndarray:
+    """Between these places. A flank is smooth as a rule, and then a polynomial through a few points will do."""
+
+    def excess(places: np.ndarray, which: np.ndarray, size: np.ndarray) -> np.ndarray:
+        return 1 / (_own(curves, places, which) / size + 1e-30) - np.sqrt(2)
+
+    x = inner + (outer - inner) * np.linspace(0, 1, 5)[:, None]
+    y = excess(x.ravel(), np.tile(curve, 5), np.tile(height, 5)).reshape(5, -1)
+    with np.errstate(all="ignore"):  # Lagrange's form of x against y, at zero
+        found = (x * np.where(np.eye(5, dtype=bool)[..., None], 1, y / (y - y[:, None])).prod(axis=1)).sum(axis=0)
+    found = np.where((found - inner) * (found - outer) <= 0, found, inner)
+    if (rest := ~(abs(excess(found, curve, height)) <= 1e-10)).any():
+        from scipy.optimize import elementwise
+
+        ends, tolerances = tuple(np.sort([inner[rest], outer[rest]], axis=0)), {"xrtol": 1e-13, "fatol": 1e-10}
+        found[rest] = elementwise.find_root(excess, ends, args=(curve[rest], height[rest]), tolerances=tolerances).x
+    return found
 
 
 def _own(curves: Curves, places: np.ndarray, which: np.ndarray) -> np.ndarray:

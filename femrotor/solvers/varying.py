@@ -8,7 +8,7 @@ import numpy as np
 
 from femrotor.solvers.arrays import product
 
-_MOST_KEPT = 2000
+_MOST_KEPT, _FEW = 2000, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +43,11 @@ class Varying:
 
     def kept(self, speeds: np.ndarray) -> np.ndarray:
         """As `over`, for speeds that may repeat or come again."""
+        if not 0 < len(speeds) <= _FEW:
+            distinct, back = np.unique(speeds, return_inverse=True)
+            return self.over(speeds) if len(distinct) == len(speeds) else self.over(distinct)[back]
         self.prepare(speeds)
-        return np.array([self._kept[speed] for speed in speeds.tolist()]) if len(speeds) else self.over(speeds)
+        return np.array([self._kept[speed] for speed in speeds.tolist()])
 
     def each(self, speeds: np.ndarray) -> np.ndarray:
         """(3, points, entries) K, C and M without the periodic part."""
