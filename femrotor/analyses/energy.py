@@ -102,10 +102,11 @@ def energy(
     mesh, energies = method.mesh, _energies(method, found, [label for label, _, _ in parts])
     shares, on_elements = np.split(energies / energies.sum(axis=2, keepdims=True), [len(parts)], axis=2)
     element_places = mesh.places[mesh.elements[:, None] + np.arange(2)]
-    sections = _section_of_piece(request.rotor)[mesh.layout.piece_at(element_places.mean(axis=1))]
+    section_of_piece = _section_of_piece(request.rotor)
+    sections = section_of_piece[mesh.layout.piece_at(element_places.mean(axis=1))]
     np.add.at(shares.T, sections, (on_elements := on_elements[..., mesh.elements]).T)
     starts, ends = np.reshape(
-        [_extent(request.rotor, kind, part, k) for k, (_, kind, part) in enumerate(parts)], (-1, 2)
+        [_extent(request.rotor, kind, part, section_of_piece == k) for k, (_, kind, part) in enumerate(parts)], (-1, 2)
     ).T
     return announced(
         EnergyResult(
@@ -132,13 +133,13 @@ def _section_of_piece(rotor: Rotor) -> np.ndarray:
     return found
 
 
-def _extent(rotor: Rotor, kind: str, part: Any, index: int) -> tuple[float, float]:
+def _extent(rotor: Rotor, kind: str, part: Any, own_pieces: np.ndarray) -> tuple[float, float]:
     if kind == "pedestals":
         return np.nan, np.nan
     if kind != "shaft":
         return min(positions_of(part)), max(positions_of(part))
     layout = layout_of(rotor)
-    start = layout.ends[(_section_of_piece(rotor) == index).argmax()] - layout.offsets[layout.number_of(part.shaft)]
+    start = layout.ends[own_pieces.argmax()] - layout.offsets[layout.number_of(part.shaft)]
     return start, start + part.length
 
 
