@@ -4,9 +4,9 @@ import numpy as np
 
 from femrotor.analyses.fem_method import FemMethod
 from femrotor.analyses.meshing import Method
-from femrotor.analyses.modeset import ModeSet, in_order, joined
+from femrotor.analyses.modeset import ModeSet, coordinates_of, in_order, joined
+from femrotor.solvers.arrays import product
 from femrotor.solvers.eigen import Roots
-from femrotor.solvers.polish import leeways
 from femrotor.solvers.rough import RoughRoots
 from femrotor.solvers.tracking import SPARE
 
@@ -27,6 +27,11 @@ class BranchModes:
 
     def rough(self, speed: float, count: int) -> ModeSet:
         return self.method.lowest(speed, count)
+
+    def similarity(self, first: ModeSet, second: ModeSet) -> np.ndarray:
+        """From 0 to 1, for each mode of one against each of the other."""
+        assert not isinstance(self.method, FemMethod)
+        return self.method.similarity(first, second)
 
     def widen(self, radius: float) -> bool:
         """Make sure that no rough root is missing out to this radius. True if that has changed them."""
@@ -53,14 +58,14 @@ class FemBranchModes(BranchModes):
 
     def __init__(self, method: FemMethod, low: float, high: float) -> None:
         method.check_modes(high)
-        self.method, self._roots = method, RoughRoots(method.space, low, high)
+        self.method, self._roots = method, RoughRoots(method.route, low, high)
 
     def roots_at_a_time(self) -> int:
         return self._roots.roots_at_a_time
 
     def prepare(self, speeds: np.ndarray) -> None:
-        if self.method.space.pencil.varying:
-            self.method.space.pencil.varying.prepare(speeds)
+        if self.method.pencil.varying:
+            self.method.pencil.varying.prepare(speeds)
 
     def rough(self, speed: float, count: int) -> ModeSet:
         roots = self._roots.lowest(speed, count, SPARE)
@@ -70,6 +75,16 @@ class FemBranchModes(BranchModes):
             else in_order(self.method.modes_of(roots))
         )
 
+    def similarity(self, first: ModeSet, second: ModeSet) -> np.ndarray:
+        """The squared cosine between states, in strain plus kinetic energy. Undamped modes are orthogonal in it."""
+        s, split = np.concatenate([first.values, second.values]), len(first.values)
+        y, projection = self._roots.orthonormal(coordinates_of([first, second]).T)
+        matrices = projection.matrices[0], projection.mass
+        strain, mass = (y.T.conj() @ product(A[: len(y), : len(y)], y) for A in matrices)
+        products = abs(strain + s.conj()[:, None] * s * mass)
+        sizes = products.diagonal()
+        return products[:split, split:] ** 2 / (sizes[:split, None] * sizes[split:])
+
     def widen(self, radius: float) -> bool:
         return self._roots.widen(radius)
 
@@ -77,15 +92,15 @@ class FemBranchModes(BranchModes):
         return self._roots.roughness(values)
 
     def corners(self, low: float, high: float) -> np.ndarray:
-        return self.method.space.pencil.corners(low, high)
+        return self.method.pencil.corners(low, high)
 
     def is_smooth(self, modes: ModeSet) -> bool:
         swinging = abs(modes.values.imag) > 0.3 * abs(modes.values)
         return self._roots.is_rough and bool((swinging & np.isnan(modes.residuals)).all())
 
     def polished(self, selections: list[Selection]) -> ModeSet:
-        rough, isotropic = super().polished(selections), self.method.space.pencil.isotropic
-        leeway = np.concatenate([leeways(m.values, m.coordinates.T, isotropic)[which] for m, which in selections])
+        rough = super().polished(selections)
+        leeway = np.concatenate([self._roots.leeways(m.values, m.coordinates.T)[which] for m, which in selections])
         roots = Roots(rough.values, rough.speeds, rough.coordinates.T, rough.residuals)
         return self.method.modes_of(self._roots.polished(roots, leeway))
 

@@ -15,7 +15,7 @@ from femrotor.progress import tracked
 from femrotor.solvers.eigen import oscillating
 from femrotor.solvers.tracking import LOST, SPARE, Tracker
 
-_CHECKPOINTS, _SHAPES_AT_A_TIME = 4, 128
+_CHECKPOINTS, _SHAPES_AT_A_TIME = 4, 32
 
 
 @dataclass
@@ -48,7 +48,7 @@ def _followed(
 ) -> Branches | None:
     """None if the first stop's branches were chosen among rough roots, and the exact ones do not bear that out."""
     method = source.method
-    tracker = Tracker(source.rough, method.similarity)
+    tracker = Tracker(source.rough, source.similarity)
     shape = (len(first.on), len(speeds))
     crossings = np.concatenate([[], *(modes.values for modes in critical)])
     found = Branches(

@@ -18,7 +18,7 @@ from femrotor.mesh import Mesh, mesh_of
 from femrotor.model import Bearing, Point, Rotor, Support
 from femrotor.model.rotor import labelled
 from femrotor.plate import plates_of
-from femrotor.solvers.growth import diverges
+from femrotor.solvers.eigen import diverges
 from femrotor.solvers.subspace import Subspace
 
 GRAVITY = 9.80665

@@ -22,8 +22,9 @@ from femrotor.model.rotor import first_not_round
 from femrotor.solvers.arrays import product
 from femrotor.solvers.crossings import crossings
 from femrotor.solvers.eigen import Roots
-from femrotor.solvers.growth import diverges, first_growing
-from femrotor.solvers.rough import quick_lowest_roots
+from femrotor.solvers.growth import may_grow
+from femrotor.solvers.rough import RoughRoots
+from femrotor.solvers.routes import route_for
 from femrotor.solvers.subspace import Subspace
 
 NO_CRITICAL_SPEEDS = (
@@ -60,13 +61,17 @@ class FemMethod:
         self.frame = "rotating" if assembly.rotating or (motion == "lateral" and first_not_round(rotor)) else "fixed"
         self.periodic = pencil.is_periodic
         del assembly  # on a fine mesh its matrices are worth freeing before the factorisation
-        self.space = Subspace(pencil)
+        self.pencil, self.route = pencil, route_for(pencil)
         self.multiplicity = 2 if pencil.isotropic else 1  # of each real root
-        self.rigid_motions = self.multiplicity * self.space.projection.rigid
+        self.rigid_motions = self.multiplicity * self.route.rigid
+
+    @property
+    def space(self) -> Subspace:
+        return self.route.space
 
     def lowest(self, speed: float, count: int) -> ModeSet:
         self.check_modes(speed)
-        return in_order(self.modes_of(quick_lowest_roots(self.space, speed, count)))
+        return in_order(self.modes_of(RoughRoots(self.route, speed, speed).exact_lowest(speed, count)))
 
     def check_modes(self, speed: float) -> None:
         if speed and self.periodic:
@@ -75,43 +80,31 @@ class FemMethod:
     def critical(self, order: float, low: float, high: float) -> ModeSet:
         if self.frame == "rotating":
             raise InputError(NO_CRITICAL_SPEEDS)
-        return in_order(self.modes_of(crossings(self.space, order, low, high)))
+        return in_order(self.modes_of(crossings(self.route, order, low, high)))
 
     def diverges(self) -> bool:
-        return diverges(self.space.projection)
+        return self.route.diverges()
 
     def may_grow(self, speed: float, radius: float, known: float = 0.0) -> bool:
         """Whether a root up to the radius seems to grow. Those up to `known` do not."""
-        return not self.periodic and first_growing(self.space, [speed], radius, known) is not None
+        return not self.periodic and may_grow(self.route, speed, radius, known)
 
     def strain_energy(self, modes: ModeSet) -> np.ndarray:
-        y, projection, varying = modes.coordinates, self.space.projection, self.space.pencil.varying
-        energy = np.vecdot(y, y @ projection.matrices[0][: y.shape[1], : y.shape[1]])
-        if varying:
-            motions = projection.on_varying[:, : y.shape[1]] @ y.T
+        y = modes.coordinates.T.astype(complex)
+        energy = np.vecdot(y.T, self.route.restrained(y).T)
+        if varying := self.pencil.varying:
+            motions = self.route.states(y, varying.rows)
             energy = energy + np.vecdot(motions.T, varying.forces(varying.each(modes.speeds)[0], motions).T)
         return self.multiplicity * energy.real
 
-    def similarity(self, first: ModeSet, second: ModeSet) -> np.ndarray:
-        """The squared cosine between states, in strain plus kinetic energy. Undamped modes are orthogonal in it."""
-        projection, split = self.space.projection, len(first.values)
-        size = max(first.coordinates.shape[1], second.coordinates.shape[1])
-        s, y = np.append(first.values, second.values), np.zeros((size, split + len(second.values)), complex)
-        y[: first.coordinates.shape[1], :split] = first.coordinates.T
-        y[: second.coordinates.shape[1], split:] = second.coordinates.T
-        strain, mass = (y.T.conj() @ product(A[:size, :size], y) for A in (projection.matrices[0], projection.mass))
-        products = abs(strain + s.conj()[:, None] * s * mass)
-        sizes = products.diagonal()
-        return products[:split, split:] ** 2 / (sizes[:split, None] * sizes[split:])
-
     def vectors(self, modes: ModeSet) -> np.ndarray:
         """(modes, unknowns) in the order of `assemble`."""
-        return self.states(modes, self.space.pencil.size)
+        return self.states(modes, self.pencil.size)
 
     def states(self, modes: ModeSet, rows: int | None = None) -> np.ndarray:
         """(modes, unknowns and strains)"""
-        states = product(self.space.vectors[:rows, : modes.coordinates.shape[1]], modes.coordinates.T.astype(complex)).T
-        return circular(states) if self.space.pencil.isotropic else states
+        states = self.route.states(modes.coordinates.T, slice(rows)).T
+        return circular(states) if self.pencil.isotropic else states
 
     def modes_of(self, roots: Roots) -> ModeSet:
         """In the order given."""
@@ -119,9 +112,8 @@ class FemMethod:
 
     def _shapes(self, coordinates: np.ndarray) -> np.ndarray:
         sampling, used, sampler = self._sampler
-        basis = self.space.vectors[used, : coordinates.shape[1]]
-        shapes = product(sampler, product(basis, coordinates.T.astype(complex))).T
-        return (circular(shapes) if self.space.pencil.isotropic else shapes).reshape(len(coordinates), len(sampling), 4)
+        shapes = product(sampler, self.route.states(coordinates.T, used)).T
+        return (circular(shapes) if self.pencil.isotropic else shapes).reshape(len(coordinates), len(sampling), 4)
 
     @cached_property
     def _sampler(self) -> tuple[Sampling, np.ndarray, sparse.csr_array]:

@@ -20,45 +20,33 @@ from femrotor.elements import blocks_of
 from femrotor.elements.planes import node_unknowns
 from femrotor.elements.shaft import interpolation
 from femrotor.mesh import Mesh
-from femrotor.solvers.arrays import product
 from femrotor.solvers.growth import first_growing
-from femrotor.solvers.harmonic import HarmonicSolver, Points
-from femrotor.solvers.pencil import Term
-from femrotor.solvers.subspace import Subspace
+from femrotor.solvers.harmonic import Points
+from femrotor.solvers.mixed import shift_of
+from femrotor.solvers.pencil import Pencil, Term
+from femrotor.solvers.routes import Reading
 from femrotor.units import RPM
-
-
-class OnBasis:
-    """A sparse matrix on vectors (q, e), applied to coordinates on the last axis while the basis grows."""
-
-    def __init__(self, space: Subspace, matrix: sparse.csr_array) -> None:
-        self._space, self._matrix, self._projected = space, matrix, np.zeros((matrix.shape[0], 0))
-
-    def __call__(self, y: np.ndarray) -> np.ndarray:
-        if self._projected.shape[1] != len(self._space):
-            self._projected = self._matrix @ self._space.vectors
-        columns = y.reshape(-1, y.shape[-1]).T if y.size else np.zeros((y.shape[-1], np.prod(y.shape[:-1])), y.dtype)
-        return product(self._projected, columns).T.reshape(*y.shape[:-1], len(self._projected))
 
 
 class Forced(FemMethod):
     def __init__(self, request: Request, mesh: Mesh) -> None:
         super().__init__(request.rotor, mesh, "lateral", request.speed, request.parked, real=True)
-        self.turning = int(self.space.pencil.rotating)  # the frame's spin over the speed
+        self.turning = int(self.pencil.rotating)  # the frame's spin over the speed
         self._parked = request.parked
         if self.turning:
             check_rotating(request)
-        self.frame, self.solver = "fixed", HarmonicSolver(self.space)  # a response is always given in the fixed frame
+        self.frame = "fixed"  # a response is always given in the fixed frame
         self.holders, self.holder_names = holders_of(self.rotor, mesh)
 
     def reader(self, places: np.ndarray) -> sparse.csr_array:
         """From a vector (q, e) to x and y at each place. Its transpose applies forces there."""
         rows, columns, values = shape_entries(interpolation(self.mesh, places), self.numbering)
-        with_tilts = sparse.csr_array((values, (rows, columns)), (4 * len(places), len(self.space.vectors)))
-        return with_tilts[np.arange(4 * len(places)) % 4 < 2]
+        kept = rows % 4 < 2  # without the tilts
+        rows = rows[kept] // 4 * 2 + rows[kept] % 4
+        return sparse.csr_array((values[kept], (rows, columns[kept])), (2 * len(places), self.pencil.length))
 
     def selection(self, part: Assembly) -> sparse.csr_array:
-        return selection(part, self.numbering, len(self.space.vectors))
+        return selection(part, self.numbering, self.pencil.length)
 
     @cached_property
     def shafts(self) -> Assembly:
@@ -72,9 +60,11 @@ class Forced(FemMethod):
     @cached_property
     def at_holders(self) -> sparse.csr_array:
         """From loads on `shafts` to the force in x and y that they put on each node that is held."""
-        shafts = self.shafts
-        on_unknowns = sparse.hstack([sparse.eye_array(len(shafts.numbering)), shafts.strain.T], format="csr")
-        return on_unknowns[node_rows(shafts)[self.holders, :2].ravel()]
+        return self._shaft_pencil.with_strains_transposed[node_rows(self.shafts)[self.holders, :2].ravel()]
+
+    @cached_property
+    def _shaft_pencil(self) -> Pencil:
+        return pencil_of(self.shafts, real=True)
 
     def needed_forces(self, points: Points, y: np.ndarray) -> np.ndarray:
         """(points, harmonics, 2 x holders) the forces that the shafts need at those nodes to move so."""
@@ -85,12 +75,9 @@ class Forced(FemMethod):
         return total
 
     @cached_property
-    def _holder_terms(self) -> list[tuple[Term, OnBasis]]:
+    def _holder_terms(self) -> list[tuple[Term, Reading]]:
         chosen = self.selection(self.shafts)
-        return [
-            (term, OnBasis(self.space, self.at_holders @ term.matrix @ chosen))
-            for term in pencil_of(self.shafts, real=True).terms
-        ]
+        return [(term, self.route.reading(self.at_holders @ term.matrix @ chosen)) for term in self._shaft_pencil.terms]
 
     def fixed_parts(self, readings: np.ndarray, ratio: float, orders: list[float]) -> np.ndarray:
         """The x, y amplitudes at some orders of the speed, as (points, orders, pairs, 2).
@@ -116,9 +103,9 @@ class Forced(FemMethod):
             return [*found, "a rotor that is not round can be unstable near its resonances; stability will tell"]
         if self.diverges():
             return [*found, "the rotor is statically unstable, so it never settles on a steady response"]
-        radius = 3 * max(frequency, self.space.projection.shift)
+        radius = 3 * max(frequency, shift_of(self.pencil))
         speeds = np.unique(np.linspace(low, high, 9)).tolist()
-        if (speed := first_growing(self.space, speeds, radius)) is None:
+        if (speed := first_growing(self.route, speeds, radius)) is None:
             return found
         words = f"the rotor seems unstable at {speed / RPM:.5g} rpm, and then never settles on a steady response"
         return [*found, f"{words}; stability will tell"]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from scipy import linalg
@@ -13,7 +14,6 @@ from femrotor.model import Rotor
 from femrotor.model.bodies import bodies_of
 from femrotor.model.rotor import beams_between, nearest
 from femrotor.plate import plates_of
-from femrotor.solvers.arrays import padded
 from femrotor.solvers.eigen import oscillating
 
 _INTERVALS = 400
@@ -142,14 +142,20 @@ class ModeSet:
 
 
 def joined(sets: list[ModeSet]) -> ModeSet:
-    """End to end, with short coordinates filled with zeros."""
     values, speeds, residuals = (
         np.concatenate([getattr(m, n) for m in sets]) for n in ("values", "speeds", "residuals")
     )
-    width = max(modes.coordinates.shape[1] for modes in sets)
-    coordinates = np.hstack([padded(modes.coordinates.T, width) for modes in sets]).T
     source = sets[0].source if callable(sets[0].source) else np.concatenate([modes.shapes for modes in sets])
-    return ModeSet(values, speeds, residuals, source, coordinates, sets[0].sampling)
+    return ModeSet(values, speeds, residuals, source, coordinates_of(sets), sets[0].sampling)
+
+
+def coordinates_of(sets: list[ModeSet]) -> np.ndarray:
+    """End to end, with short ones filled with zeros."""
+    counts, widths = zip(*(modes.coordinates.shape for modes in sets), strict=True)
+    found = np.zeros((max(widths), sum(counts)), dtype=complex).T
+    for modes, end, count, width in zip(sets, accumulate(counts), counts, widths, strict=True):
+        found[end - count : end, :width] = modes.coordinates
+    return found
 
 
 def in_order(modes: ModeSet) -> ModeSet:

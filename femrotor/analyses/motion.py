@@ -56,9 +56,9 @@ class Motion:
         self._forced, self._run, self._excitations, self._hooks = forced, run, excitations, hooks
         self._pulses = [force for force in forced.rotor.forces if force.time]
         places = np.array([forced.mesh.layout.place_of(part) for part in (*hooks, *self._pulses)])
-        size = len(forced.space.vectors)
+        size = forced.pencil.length
         self._points = forced.reader(places).toarray() if len(places) else np.zeros((0, size))
-        self._table = self._tabulated() if forced.space.pencil.varying else None
+        self._table = self._tabulated() if forced.pencil.varying else None
 
     def resolve(self, frequency: float, goal: float) -> None:
         """Grow the basis until it holds the response to each load up to this frequency, and the steady response."""
@@ -70,19 +70,19 @@ class Motion:
             np.repeat(ends, len(decaying)), np.tile(decaying, len(ends)), np.ones((len(ends) * len(decaying), 1))
         )
         for column in columns:
-            forced.solver.solve(column[:, None], points, goal=goal)
+            forced.route.harmonic_solver.solve(column[:, None], points, goal=goal)
         for each in self._excitations:
-            forced.solver.solve(each.loads, each.points(forced, speeds), goal=goal / 100)
+            forced.route.harmonic_solver.solve(each.loads, each.points(forced, speeds), goal=goal / 100)
 
     def steady_state(self, excitations: list[Excitation]) -> np.ndarray:
         """(2, basis) y and y' at time zero, of the steady response at the first speed."""
         forced, speed = self._forced, np.array([self._run.first_speed])
         for each in excitations:
-            forced.solver.solve(each.loads, each.points(forced, speed), goal=1e-7)
+            forced.route.harmonic_solver.solve(each.loads, each.points(forced, speed), goal=1e-7)
         state = np.zeros((2, len(forced.space)))
         for each in excitations:
             points = each.points(forced, speed)
-            y = forced.solver.solve(each.loads, points, checked=False)[0]
+            y = forced.route.harmonic_solver.solve(each.loads, points, checked=False)[0]
             frequencies = points.frequencies + 2 * speed * (np.arange(len(y)) - len(y) // 2)
             state += np.array([y.sum(axis=0), 1j * frequencies @ y]).real
         return state
@@ -169,7 +169,7 @@ class Motion:
         """The coefficients that vary, from a fine table, since a run asks for them at every stage of every step."""
         from scipy.interpolate import make_interp_spline
 
-        pencil, (low, high) = self._forced.space.pencil, sorted([self._run.first_speed, self._run.last_speed])
+        pencil, (low, high) = self._forced.pencil, sorted([self._run.first_speed, self._run.last_speed])
         assert pencil.varying
         speeds = np.unique([*np.linspace(low, high, _TABLE_SPEEDS), *pencil.corners(low, high)])
         if low:  # a film changes fastest at low speed

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from femrotor.analyses.columns import SolvedResult, method_words, speed_words
-from femrotor.analyses.forced import OnBasis, forced_for
+from femrotor.analyses.forced import forced_for
 from femrotor.analyses.orbits import phase
 from femrotor.analyses.probes import along, point_words, probe_columns, probe_places, probes_of
 from femrotor.analyses.request import request_for, speed_of, speeds_of, with_nodes_at
@@ -93,8 +93,8 @@ def frequency_response(
     for sense in (1, -1):  # a force along a line is two that turn opposite ways
         load = source.T @ (np.exp(1j * angle) * np.array([[0.5], [-0.5j]]))
         points = Points(np.full(len(given), spin), sense * given - forced.turning * spin, np.ones((len(given), 1)))
-        y = forced.solver.solve(load, points)
-        motions += forced.fixed_parts(OnBasis(forced.space, reader)(y), sense * _UNRELATED, [_UNRELATED])[:, 0]
+        y = forced.route.responses(load, points)
+        motions += forced.fixed_parts(forced.route.reading(reader)(y), sense * _UNRELATED, [_UNRELATED])[:, 0]
     columns = probe_columns(rotor, probes)
     receptance = np.ascontiguousarray(along(columns["angle_rad"], motions).T)
 

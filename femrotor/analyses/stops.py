@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femrotor.analyses.branch_modes import BranchModes
-from femrotor.analyses.modeset import ModeSet
-from femrotor.solvers.arrays import padded
+from femrotor.analyses.modeset import ModeSet, coordinates_of
 from femrotor.solvers.eigen import oscillating
 from femrotor.solvers.tracking import LOST, SPARE, Tracker
 
@@ -39,7 +38,7 @@ class Stop(NamedTuple):
             bound = (sizes + errors)[live].max(initial=0)
         else:
             bound = (sizes + errors)[others & oscillating(values)].min(initial=np.inf)
-        return np.append(live, np.flatnonzero(others & (sizes - errors <= bound)))
+        return np.concatenate([live, (others & (sizes - errors <= bound)).nonzero()[0]])
 
     @property
     def rank(self) -> int:
@@ -128,8 +127,7 @@ class Walk:
         change = abs(b.values - a.values)
         if (change > _LARGEST_CHANGE * abs(a.values)).any() or not source.is_smooth(b) or self._widened(end):
             return None
-        size = max(a.coordinates.shape[1], b.coordinates.shape[1])
-        start, stop = (padded(part.coordinates.T, size).T for part in (a, b))
+        start, stop = np.split(coordinates_of([a, b]), 2)
         stop *= (np.vecdot(start, start) / np.vecdot(start, stop))[:, None]
         found = []
         for between, at in enumerate(self._speeds[column:far], column):

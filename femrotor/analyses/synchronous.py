@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femrotor.analyses.excitations import Excitation
-from femrotor.analyses.forced import Forced, OnBasis
+from femrotor.analyses.forced import Forced
 from femrotor.analyses.orbits import major
 from femrotor.analyses.probes import along
 from femrotor.errors import SolverError
@@ -34,14 +34,14 @@ class Synchronous:
         shape_places: np.ndarray,
     ) -> None:
         self._forced, self._excitations, self._orders, self._angles = forced, excitations, orders, angles
-        self._probes, self._shape = (OnBasis(forced.space, forced.reader(some)) for some in (places, shape_places))
+        self._probes, self._shape = (forced.route.reading(forced.reader(some)) for some in (places, shape_places))
 
     def scanned(self, speeds: np.ndarray, low: float, high: float) -> tuple[np.ndarray, Readings, Peaks]:
         """A grid that holds these speeds and the peaks, and the readings on it. Curves count by order, then probe."""
-        space = self._forced.space
+        route = self._forced.route
         if low == high:
             return speeds, self._readings(speeds), Peaks(np.zeros(0, dtype=int), *np.zeros((4, 0)))
-        grid = np.union1d(filled_grid(speeds, low, high), space.pencil.corners(low, high))
+        grid = np.union1d(filled_grid(speeds, low, high), route.pencil.corners(low, high))
         found = self._readings(grid)
         grid, found = self._merged(grid, found, _apart(self._near_poles(low, high), grid))
         floor = np.repeat(_FAINT * major(found.shape).max(axis=2), len(self._angles), axis=1)
@@ -52,11 +52,11 @@ class Synchronous:
             [floor, np.maximum(_FAINT * forces.max(axis=1, keepdims=True, initial=0), forces.max(axis=0) / 2)]
         )
         for _ in range(6):
-            size, (curve, place) = len(space), tops_of(self._curves, grid, values, floor, count)
+            size, (curve, place) = route.basis_size, tops_of(self._curves, grid, values, floor, count)
             peaks = peaks_at(self._curves, grid, values, curve[curve < count], place[curve < count])
             marks = np.unique(np.concatenate([place, peaks.lower, peaks.upper]))
             merged = self._merged(grid, found, np.setdiff1d(marks[np.isfinite(marks)], grid))
-            if len(space) == size:
+            if route.basis_size == size:
                 return *merged, peaks
         raise SolverError("the peaks of the response did not settle; look for a value far out of scale with the rest")
 
@@ -65,7 +65,7 @@ class Synchronous:
         forced, parts = self._forced, []
         for excitation in self._excitations:
             points = excitation.points(forced, speeds)
-            y = forced.solver.solve(excitation.loads, points, checked)
+            y = forced.route.responses(excitation.loads, points, checked)
             shape = self._shape(y) if checked else y[..., :0]
             found = self._probes(y), shape, forced.needed_forces(points, y)
             found[2][:, y.shape[1] // 2] -= points.amounts @ excitation.at_holders.T
@@ -82,8 +82,8 @@ class Synchronous:
         forced = self._forced
         steps = (-2, 0, 2) if forced.periodic else (0,)
         ratios = {abs(each.ratio - forced.turning + step) for each in self._excitations for step in steps}
-        moving = forced.space.pencil.varying is not None
-        return np.concatenate([around_poles(Poles(forced.space, n, low, high), low, high, moving) for n in ratios])
+        moving = forced.pencil.varying is not None
+        return np.concatenate([around_poles(Poles(forced.route, n, low, high), low, high, moving) for n in ratios])
 
     def _curves(self, speeds: np.ndarray) -> np.ndarray:
         return self._sizes(self._readings(speeds, checked=False))

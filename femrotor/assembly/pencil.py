@@ -70,6 +70,9 @@ def _in_complex_coordinates(assembly: Assembly) -> tuple[sparse.csr_array, dict[
     rigidity = assembly.rigidity
     if not (assembly.numbering.in_pairs() and np.array_equal(rigidity[::2], rigidity[1::2])):
         return None
+    diagonal = assembly.parts[RESTRAINT, SYMMETRIC].diagonal()
+    if (abs(diagonal[::2] - diagonal[1::2]) > 1e-14 * diagonal[::2]).any():
+        return None  # the usual reason, and quick to see
     parts = {}
     for key, part in sorted(assembly.parts.items(), key=lambda item: item[1].nnz):
         if (halves := _halves(part)) is None:

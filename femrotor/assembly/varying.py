@@ -1,5 +1,6 @@
 """Blocks whose matrices are functions of the speed. They touch few unknowns, so they are kept as a list of entries."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -149,6 +150,6 @@ class VaryingSum:
         total = np.zeros((count, 3, self._left.size))
         for values, (local, targets, starts) in pieces:
             if len(local):
-                taken = values.reshape(count, 3, np.prod(values.shape[2:]))[..., local]
+                taken = values.reshape(count, 3, math.prod(values.shape[2:]))[..., local]
                 total[..., targets] += taken if len(local) == len(targets) else np.add.reduceat(taken, starts, axis=2)
         return total.reshape(count, 3, *self._shape)

@@ -14,7 +14,7 @@ import numpy as np
 from femrotor.errors import InputError, brief, suggestion
 from femrotor.model.section import Section, Sleeve, is_tapered
 from femrotor.model.shaft import Shaft
-from femrotor.model.slices import Slice, middle_slice, slice_of
+from femrotor.model.slices import Slice, has_two_planes, middle_slice, slice_of
 
 SAME_PLACE = 1e-9  # places nearer than this share of the length differ by round-off alone
 SHAFT_ALONE = -1
@@ -124,8 +124,13 @@ class Layout:
     def _cuts(self) -> np.ndarray:
         return np.union1d(self.ends, self._sleeve_ends)
 
+    @cached_property
+    def _has_two_planes(self) -> bool:
+        return any(part and has_two_planes(part) for part in (*self.pieces, *self.sleeves))
+
     def _table(self, plane: int) -> np.ndarray:
         """Slices in columns, without tapers: between cuts with all layers, then with the shaft's, then each sleeve."""
+        plane *= self._has_two_planes
         if plane not in self._tables:
             rows = np.array([self._uniform_slice(part, plane) for part in (*self.pieces, *self.sleeves)])
             sleeves, summed = rows[len(self.pieces) :], rows[self.piece_at((self._cuts[:-1] + self._cuts[1:]) / 2)]

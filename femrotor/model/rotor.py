@@ -80,13 +80,22 @@ class Rotor:
         return Layout(self.shafts, self.sections, self.sleeves, self.theory)
 
     @cached_property
+    def _labels(self) -> dict[str, list[str]]:
+        return {}
+
+    @cached_property
+    def _places(self) -> dict[str, list[float]]:
+        """Where each group's parts need nodes, as `_check_places` found."""
+        return {group: [] for group in PLACED}
+
+    @cached_property
     def _section_ends(self) -> np.ndarray:
-        return _with_places(self, self._layout.ends, self.sleeves)
+        return _with_places(self, self._layout.ends, self._places["sleeves"])
 
     @cached_property
     def _stations(self) -> np.ndarray:
-        parts = [part for group in PLACED if group != "sleeves" for part in getattr(self, group)]
-        return _with_places(self, self._section_ends, parts)
+        places = [place for group in PLACED if group != "sleeves" for place in self._places[group]]
+        return _with_places(self, self._section_ends, places)
 
     def _check_shafts(self) -> None:
         if len(self.shafts) > MOST_SHAFTS:
@@ -113,11 +122,11 @@ class Rotor:
                 raise InputError(
                     f"{label}: length: {section.length:g} m is lost beside the shaft's {layout.length:g} m"
                 )
-        for label, part in labelled(self, *PLACED):
+        for group, label, part in ((name, *each) for name in PLACED for each in labelled(self, name)):
             with located(label):
-                if label.startswith("custom"):
+                if group == "custom_parts":
                     check_custom_part(part)
-                places = places_of(self, part)
+                self._places[group] += (places := places_of(self, part))
                 linked = isinstance(part, Bearing | Coupling) and isinstance(part.to, Point)
                 if linked and np.ptp(places) <= SAME_PLACE * layout.length:
                     raise InputError("to: this is the point that it starts from")
@@ -154,8 +163,11 @@ def label_of(kind: str, number: int, name: object) -> str:
 
 def labelled(rotor: Rotor, *groups: str) -> Iterator[tuple[str, Any]]:
     for group in groups:
-        for number, part in enumerate(getattr(rotor, group), 1):
-            yield label_of(group[:-1].replace("_", " "), number, getattr(part, "name", "")), part
+        parts = getattr(rotor, group)
+        if group not in rotor._labels:
+            kind = group[:-1].replace("_", " ")
+            rotor._labels[group] = [label_of(kind, k, getattr(part, "name", "")) for k, part in enumerate(parts, 1)]
+        yield from zip(rotor._labels[group], parts, strict=True)
 
 
 def places_of(rotor: Rotor, part: Any) -> list[float]:
@@ -191,8 +203,8 @@ def stations_of(rotor: Rotor) -> np.ndarray:
     return rotor._stations
 
 
-def _with_places(rotor: Rotor, ends: np.ndarray, parts: Sequence[Any]) -> np.ndarray:
-    slack, places = SAME_PLACE * rotor.length, np.sort([place for part in parts for place in places_of(rotor, part)])
+def _with_places(rotor: Rotor, ends: np.ndarray, more: list[float]) -> np.ndarray:
+    slack, places = SAME_PLACE * rotor.length, np.sort(more)
     places = places[abs(ends[nearest(ends, places)] - places) > slack]
     places = np.sort(np.append(ends, places[np.diff(places, prepend=-np.inf) > slack]))
     places.flags.writeable = False

@@ -51,8 +51,13 @@ def slice_of(section: Section, default_theory: str, plane: int, share: Any = 0.5
     )
 
 
+def has_two_planes(section: Section) -> bool:
+    """Whether its coefficients may differ between them."""
+    return section.shape != "circle" or isinstance(section.shear_coefficient, tuple)
+
+
 def middle_slice(section: Section, default_theory: str, plane: int) -> Slice:
-    key = (default_theory, plane if section.shape != "circle" or isinstance(section.shear_coefficient, tuple) else 0)
+    key = (default_theory, plane * has_two_planes(section))
     if key not in section._slices:
         section._slices[key] = slice_of(section, *key)
     return section._slices[key]

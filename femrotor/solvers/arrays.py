@@ -7,12 +7,12 @@ import numpy as np
 
 def as_real(array: np.ndarray) -> np.ndarray:
     """The columns, with complex ones as their real and imaginary parts side by side."""
-    return np.ascontiguousarray(array).view(float)
+    return np.ascontiguousarray(array).view(array.real.dtype)
 
 
 def product(matrix: Any, columns: np.ndarray) -> np.ndarray:
     """Of a dense or a sparse matrix."""
-    return (matrix @ as_real(columns)).view(columns.dtype) if matrix.dtype == float else matrix @ columns
+    return (matrix @ as_real(columns)).view(columns.dtype) if matrix.dtype.kind == "f" else matrix @ columns
 
 
 def real_if_possible(array: np.ndarray) -> np.ndarray:

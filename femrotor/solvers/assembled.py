@@ -9,7 +9,8 @@ from scipy.linalg import lapack
 from femrotor.solvers.mixed import shift_of
 from femrotor.solvers.pencil import Pencil
 
-_FEWEST, _MOST, _WIDEST_BAND, _WORST_CONDITION = 30, 2000, 48, 3e5
+SAFE_CONDITION = 3e5
+_FEWEST, _MOST, _WIDEST_BAND = 30, 2000, 48
 
 
 class AssembledSolver:
@@ -30,11 +31,7 @@ class AssembledSolver:
         packed = np.zeros((below.max() + 1, pencil.size), order="F")
         packed[below[below >= 0], P.indices[below >= 0]] = P.data[below >= 0]
         self._factor, failed = lapack.dpbtrf(packed, lower=True)
-        if not failed:  # inverse iteration finds the shape whose energy is most a difference of large numbers
-            shapes = np.random.default_rng(0).uniform(-1, 1, (pencil.size, 2)) / np.sqrt(packed[0, :, None])
-            for _ in range(2):
-                shapes = self._solve(loads := packed[0, :, None] * shapes)
-            self.is_safe = bool((packed[0] @ shapes**2 < _WORST_CONDITION * (loads * shapes).sum(axis=0)).all())
+        self.is_safe = not failed and condition_of(packed[0], self._factor) < SAFE_CONDITION
 
     def solve(self, loads: np.ndarray) -> np.ndarray:
         return self._pencil.with_strains @ self._solve(self._pencil.with_strains_transposed @ loads)
@@ -52,3 +49,11 @@ def assembled_solver(pencil: Pencil) -> AssembledSolver | None:
         return None
     solver = AssembledSolver(pencil)
     return solver if solver.is_safe else None
+
+
+def condition_of(diagonal: np.ndarray, factor: np.ndarray) -> float:
+    """Inverse iteration finds the shape whose energy is most a difference of large numbers. This is by how much."""
+    shapes = np.random.default_rng(0).uniform(-1, 1, (len(diagonal), 2)) / np.sqrt(diagonal[:, None])
+    for _ in range(2):
+        shapes = lapack.dpbtrs(factor, loads := diagonal[:, None] * shapes, lower=True)[0]
+    return float((diagonal @ shapes**2 / (loads * shapes).sum(axis=0)).max())

@@ -4,12 +4,13 @@ Roots on them are cheap and roughly right, and none is missing: along all other 
 identity, so it cannot be singular there. Newton's method in polish.py then makes them exact.
 """
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack
 
 from femrotor.solvers.arrays import product
 from femrotor.solvers.dense import Eigenpairs, Projection
@@ -19,9 +20,9 @@ from femrotor.solvers.subspace import Subspace
 # With this gain left outside the core, a root at the radius moves by about 1 % at most.
 FINE_GAIN = 0.15
 LARGEST_CORE = 120  # each root needs a matrix of this size, so beyond it one dense eigenproblem is cheaper
-_FEWEST = 14  # fewer directions would save next to no time
-_STIFFNESS_WEIGHT = 10  # a stiffness left outside would move the lowest roots as much as the highest
-_LARGEST_GAIN, _LEAST_RESTRAINT = 1e5, 1e-6  # beyond these, turning the basis would cost digits
+FEWEST = 14  # fewer directions would save next to no time
+STIFFNESS_WEIGHT = 10  # a stiffness left outside would move the lowest roots as much as the highest
+LARGEST_GAIN, _LEAST_RESTRAINT = 1e5, 1e-6  # beyond these, turning the basis would cost digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class Core:
     turn: np.ndarray | None = None  # orthogonal, with the core's directions first; None if the core is the whole
     radius: float = np.inf
     speeds: tuple[float, float] = (0.0, np.inf)
+    shapes: np.ndarray | None = None  # the unknowns of each vector of the whole, if that is no growing basis
     _turned: list[Any] = field(default_factory=list)
 
     @cached_property
@@ -45,24 +47,26 @@ class Core:
     def is_rough(self) -> bool:
         return self.turn is not None
 
-    def roots(self, speed: float, vectors: bool = True) -> Eigenpairs:
+    def serves(self, radius: float, low: float, high: float) -> bool:
+        return radius <= self.radius and self.speeds[0] <= low and high <= self.speeds[1]
+
+    def roots(self, speed: float) -> Eigenpairs:
         """As a projection's. On a rough core no digit is at stake, so the plain companion matrix serves."""
         if self.turn is None:
-            return self.whole.roots(speed, vectors)
-        p, varying, (constant, linear, square) = self.size, self.pencil.varying, self._shifted
-        Q = constant + speed * (linear + speed * square)
-        if varying:
-            Q = Q + (self._by_power.T @ varying.at(speed)[0] @ self._patterns).reshape(3, p, p)
-        solve = lapack.zgesv if Q.dtype == complex else lapack.dgesv
-        operator = np.eye(2 * p, k=-p, dtype=Q.dtype, order="F")
-        *_, operator[:p], singular = solve(Q[0], np.concatenate(Q[1:], axis=1))
-        if singular:
-            return self.projection.roots(speed, vectors)
-        inverses, states = np.linalg.eig(operator) if vectors else (np.linalg.eigvals(operator), operator[:0])
-        finite = np.flatnonzero(abs(inverses) > 1e-4)
-        values = self.whole.shift + self.radius / inverses[finite].astype(complex)
-        rising = np.argsort(abs(values), kind="stable")
-        return values[rising], states[:p, finite[rising]]
+            return self.whole.roots(speed)
+        try:
+            inverses, states = np.linalg.eig(self._operators(np.array([speed]))[0])
+        except np.linalg.LinAlgError:
+            return self.projection.roots(speed)
+        values, which = self._values(inverses)
+        return values, states[: self.size, which]
+
+    def values_at(self, speeds: Sequence[float]) -> list[np.ndarray]:
+        """The roots alone, for many speeds at once."""
+        if self.turn is not None:
+            with suppress(np.linalg.LinAlgError):
+                return [self._values(each)[0] for each in np.linalg.eigvals(self._operators(np.array(speeds)))]
+        return [self.projection.roots(speed, vectors=False)[0] for speed in speeds]
 
     def turned(self, projection: Projection) -> Projection:
         """With the core first, from the projection on a basis that may have grown since."""
@@ -79,8 +83,30 @@ class Core:
         return y if self.turn is None else np.vstack([product(self.turn, y[: len(self.turn)]), y[len(self.turn) :]])
 
     def lifted(self, coordinates: np.ndarray) -> np.ndarray:
-        """From the core's coordinates to those of the basis."""
+        """From the core's coordinates to those of the basis, or to the unknowns."""
+        if self.shapes is not None:
+            return product(self.shapes[:, : self.size], coordinates.astype(complex))
         return coordinates if self.turn is None else product(self.turn[:, : self.size], coordinates)
+
+    def _operators(self, speeds: np.ndarray) -> np.ndarray:
+        """(speeds, 2 size, 2 size) whose eigenvalues are radius / (s - origin)."""
+        p, varying = self.size, self.pencil.varying
+        Q = self._shifted[0] + speeds[:, None] * (self._shifted[1] + speeds[:, None] * self._shifted[2])
+        if varying:
+            Q = Q + (
+                (self._by_power.T @ varying.kept(speeds)[:, 0]).reshape(3 * len(speeds), -1) @ self._patterns
+            ).reshape(Q.shape)
+        Q, operators = Q.reshape(-1, 3, p, p), np.zeros((len(speeds), 2 * p, 2 * p), dtype=Q.dtype)
+        operators[:, :p] = np.linalg.solve(Q[:, 0], Q[:, 1:].swapaxes(1, 2).reshape(-1, p, 2 * p))
+        operators.reshape(len(speeds), -1)[:, 2 * p * p :: 2 * p + 1] = 1
+        return operators
+
+    def _values(self, inverses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The finite roots by rising |s|, and where each is among the eigenvalues."""
+        finite = np.flatnonzero(abs(inverses) > 1e-4)
+        values = self.whole.shift + self.radius / inverses[finite].astype(complex)
+        rising = abs(values).argsort(kind="stable")
+        return values[rising], finite[rising]
 
     @cached_property
     def _patterns(self) -> np.ndarray:
@@ -100,17 +126,21 @@ class Core:
         found = np.zeros((3, 3, self.size, self.size), dtype=np.result_type(*matrices.values()))
         for (s_power, speed_power), matrix in matrices.items():
             found[speed_power] += self._by_power[s_power, :, None, None] * matrix
-        return found
+        return found.reshape(3, -1)
 
 
 def whole_core(space: Subspace) -> Core:
     return Core(space.projection, len(space))
 
 
+def may_have_core(pencil: Pencil) -> bool:
+    """Not if a Hermitian solver is as quick, nor if roots pass through zero or damping is as stiff as the shaft."""
+    return not (pencil.conservative or pencil.rotating or pencil.relaxation_time)
+
+
 def has_core(space: Subspace) -> bool:
-    """Not if a Hermitian solver is as quick, nor if roots lie near zero or damping is as stiff as the shaft."""
-    pencil = space.pencil
-    if pencil.conservative or pencil.rotating or pencil.relaxation_time or space.projection.rigid:
+    """Not if roots lie near zero."""
+    if not may_have_core(space.pencil) or space.projection.rigid:
         return False
     return bool(space.projection.matrices[0].diagonal().min(initial=1) > _LEAST_RESTRAINT)
 
@@ -120,15 +150,15 @@ def core_of(space: Subspace, radius: float, low: float, high: float, gain: float
     whole, varying = space.projection, space.pencil.varying
     if not (has_core(space) and len(space)):
         return whole_core(space)
-    weights = np.array([_STIFFNESS_WEIGHT, radius, radius**2])
+    weights = np.array([STIFFNESS_WEIGHT, radius, radius**2])
     pairs = zip(space.pencil.terms, [whole.matrices[0] - np.eye(len(space)), *whole.matrices[1:]], strict=True)
     sizes = [(weights[t.s_power] * high**t.speed_power if k else 1) * A for k, (t, A) in enumerate(pairs)]
     if varying:
         sizes.append((whole.on_varying.T * varying.envelope(weights, low, high)) @ whole.on_varying)
     stacked = np.hstack(sizes)
     squares, turn = np.linalg.eigh(stacked @ stacked.T)
-    size = max(int((squares > gain**2).sum()), _FEWEST // (1 + space.pencil.isotropic))
-    if (space.complete and size > 0.85 * len(space)) or size > LARGEST_CORE or squares[-1] > _LARGEST_GAIN**2:
+    size = max(int((squares > gain**2).sum()), FEWEST // (1 + space.pencil.isotropic))
+    if (space.complete and size > 0.85 * len(space)) or size > LARGEST_CORE or squares[-1] > LARGEST_GAIN**2:
         return whole_core(space)
     core = Core(whole, min(size, len(space)), np.ascontiguousarray(turn[:, ::-1]), radius, (low, high))
     space.cores = [core, *space.cores[:3]]
@@ -146,7 +176,5 @@ def covering_core(space: Subspace, radius: float, low: float, high: float, gain:
 
 def known_core(space: Subspace, radius: float, low: float, high: float) -> Core:
     """The latest that was made and will do, or a new one."""
-    for core in space.cores:
-        if radius <= core.radius and core.speeds[0] <= low and high <= core.speeds[1]:
-            return core
-    return core_of(space, radius, low, high)
+    known = (core for core in space.cores if core.serves(radius, low, high))
+    return next(known, None) or core_of(space, radius, low, high)

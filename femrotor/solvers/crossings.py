@@ -7,11 +7,12 @@ import numpy as np
 
 from femrotor.errors import SolverError
 from femrotor.solvers.arrays import real_if_possible
-from femrotor.solvers.core import Core, covering_core
+from femrotor.solvers.core import Core
 from femrotor.solvers.dense import Projection, triangular_inverse
 from femrotor.solvers.eigen import GUARD, Candidates, Roots, converged, distinct_roots
 from femrotor.solvers.levels import LevelScan, levels_of, sine_of
 from femrotor.solvers.polish import Polisher, leeways
+from femrotor.solvers.routes import Route
 from femrotor.solvers.subspace import Subspace
 
 # Some bound is needed, since a nearly overdamped root of any size can cross the line. These are far from resonant.
@@ -19,25 +20,29 @@ MOST_DAMPING = 0.95
 _MARGIN, _DAMPING_MARGIN = 0.02, 0.01  # twice what a frequency and a damping ratio on a fine core can be off by
 
 
-def crossings(space: Subspace, order: float, low: float, high: float) -> Roots:
+def crossings(route: Route, order: float, low: float, high: float) -> Roots:
     """All crossings from speed `low` to `high`, ascending, each confirmed by its residual at that speed."""
+    radius = order * high / sine_of(MOST_DAMPING)
+    core = route.covering_core(radius, low, high) if route.has_core else None
+    roots = _through_core(route, core, order, low, high) if core else None
+    if roots is None:
+        roots = route.from_basis(_on_basis(route.space, order, low, high, radius))
+    ascending = np.argsort(roots.speeds, kind="stable")
+    speeds = roots.speeds[ascending]
+    return roots.take(ascending[(speeds >= low) & (speeds <= high)])
+
+
+def _on_basis(space: Subspace, order: float, low: float, high: float, radius: float) -> Roots:
     space.grow_to(12)
-    roots = None
     if _is_one_eigenproblem(space):
         # Its accuracy falls with the square of the ratio of the speeds, so very soft bearings need the scan.
         with suppress(SolverError):
             space.cover(order * high, high)
-            roots = converged(space, lambda: _synchronous_roots(space.projection, order, high), high)
-    if roots is None:
-        core = covering_core(space, order * high / sine_of(MOST_DAMPING), low, high)
-        roots = _through_core(space, core, order, low, high) if core.is_rough else None
-    if roots is None:
-        for speed in (high, low, *np.linspace(low, high, 9 if space.pencil.varying else 3)[1:-1]):
-            converged(space, partial(_roots_near_line, space, speed, order * high), high)
-        roots = converged(space, lambda: _scanned_roots(space.projection, order, low, high), high)
-    ascending = np.argsort(roots.speeds, kind="stable")
-    speeds = roots.speeds[ascending]
-    return roots.take(ascending[(speeds >= low) & (speeds <= high)])
+            return converged(space, lambda: _synchronous_roots(space.projection, order, high), high)
+    space.cover(radius, high)
+    for speed in (high, low, *np.linspace(low, high, 9 if space.pencil.varying else 3)[1:-1]):
+        converged(space, partial(_roots_near_line, space, speed, order * high), high)
+    return converged(space, lambda: _scanned_roots(space.projection, order, low, high), high)
 
 
 def _is_one_eigenproblem(space: Subspace) -> bool:
@@ -72,7 +77,7 @@ def _roots_near_line(space: Subspace, speed: float, top: float) -> Candidates:
     return Candidates(values, np.full(len(values), speed), coordinates, levels_of(values, MOST_DAMPING) / top, 0.0)
 
 
-def _through_core(space: Subspace, core: Core, order: float, low: float, high: float) -> Roots | None:
+def _through_core(route: Route, core: Core, order: float, low: float, high: float) -> Roots | None:
     """Scan the core, and move each crossing to the exact one. None if a rough crossing could mislead."""
     most, wanted = MOST_DAMPING + 2 * _DAMPING_MARGIN, MOST_DAMPING + _DAMPING_MARGIN
     scan = LevelScan(core, order, low, high, most, wanted)
@@ -85,16 +90,17 @@ def _through_core(space: Subspace, core: Core, order: float, low: float, high: f
         values, y = distinct_roots(core, speed)
         near = abs(levels_of(values, most) / (order * speed) - 1) < 1.1 * _MARGIN
         near &= abs(values.real) <= 1.001 * wanted * abs(values)
-        leeway = leeways(values, y, space.pencil.isotropic)
+        leeway = leeways(values, y, route.pencil.isotropic)
         found.append((values[near], np.full(near.sum(), speed), y[:, near], leeway[near]))
     values, speeds, y, leeway = map(np.hstack, zip(*found, strict=True))
+    rough = Roots(values, speeds, core.lifted(y), speeds + np.nan)
     if not len(values):
-        return Roots(values, speeds, core.lifted(y), speeds)
-    polisher = Polisher(space, core, values, speeds, core.lifted(y), leeway)
+        return rough
+    polisher = route.polisher(core, rough, leeway)
     if not _meet_line(polisher, order) or (abs(polisher.speeds / speeds - 1) > 5 * _MARGIN).any():
         return None
     s = polisher.s
-    same, products = abs(s[:, None] / s - 1) < 1e-9, abs(polisher.y.conj().T @ polisher.y)
+    same, products = abs(s[:, None] / s - 1) < 1e-9, abs(polisher.y.conj().T @ route.restrained(polisher.y))
     if (same & (products**2 < 0.999 * np.outer(products.diagonal(), products.diagonal()))).any():
         return None  # a multiple root, which the core had split
     repeated = np.tril(same, -1).any(axis=1)  # reached from a neighbour's speed too

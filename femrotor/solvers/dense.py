@@ -149,3 +149,13 @@ class Projection:
 
 def triangular_inverse(lower: np.ndarray) -> np.ndarray:
     return lapack.get_lapack_funcs("trtri", [lower])(lower, lower=True)[0]
+
+
+def is_semidefinite(*matrices: np.ndarray) -> bool:
+    """Of the Hermitian parts, but for round-off beside the energy, in which the basis is orthonormal."""
+    for matrix in matrices:
+        hermitian = matrix + matrix.conj().T
+        hermitian.flat[:: len(matrix) + 1] += 1e-12
+        if len(matrix) and lapack.get_lapack_funcs("potrf", [hermitian])(hermitian.T, clean=False, overwrite_a=True)[1]:
+            return False
+    return True

@@ -7,7 +7,7 @@ import numpy as np
 
 from femrotor.errors import SolverError
 from femrotor.solvers.core import Core
-from femrotor.solvers.dense import Projection
+from femrotor.solvers.dense import Projection, is_semidefinite
 from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT, Residuals
 from femrotor.solvers.subspace import Subspace
 
@@ -39,6 +39,17 @@ class Candidates(NamedTuple):
 def oscillating(values: np.ndarray) -> np.ndarray:
     """Round-off splits a double real root by about 1e-8, so an imaginary part must be well above that."""
     return abs(values.imag) > 1e-6 * abs(values)
+
+
+def diverges(projection: Projection) -> bool:
+    """Whether the stiffness pushes the rotor away along some shape at rest, however fast that root is."""
+    if not (projection.pencil.varying or any(t.s_power == t.speed_power == 0 for t in projection.pencil.terms[1:])):
+        return False
+    K = projection.coefficient(0, 0.0)
+    if is_semidefinite(K):
+        return False
+    values = np.linalg.eigvals(K)
+    return bool(((values.real < -1e-12) & ~oscillating(values)).any())
 
 
 def distinct_roots(model: Projection | Core, speed: float) -> tuple[np.ndarray, np.ndarray]:

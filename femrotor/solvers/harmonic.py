@@ -12,12 +12,13 @@ from femrotor.errors import InputError, SolverError
 from femrotor.solvers.arrays import product
 from femrotor.solvers.core import has_core, known_core
 from femrotor.solvers.leftover import has_leftover, is_worth_leftover, leftover_of
-from femrotor.solvers.newton import PencilAtSpeeds, responses
+from femrotor.solvers.newton import SplitPencil, responses
 from femrotor.solvers.reduced import Reduced
 from femrotor.solvers.residuals import RESIDUAL_LIMIT
 from femrotor.solvers.subspace import Subspace
+from femrotor.solvers.weights import AtSpeeds
 
-_GOAL = 1e-9  # a response's error is of the order of its residual, not of its square
+RESPONSE_GOAL = 1e-9  # a response's error is of the order of its residual, not of its square
 _WORTH_STEPS = 2e6  # points x basis^3, above which steps from a core are quicker than elimination
 _FIRST_POINTS, _CHUNK_ENTRIES, _MOST_ROUNDS, _MOST_HARMONICS = 16, 1_000_000, 80, 64
 
@@ -46,7 +47,7 @@ class HarmonicSolver:
         space.grow_to(4)
         self._reduced = self._reduce()
 
-    def solve(self, loads: np.ndarray, points: Points, checked: bool = True, goal: float = _GOAL) -> np.ndarray:
+    def solve(self, loads: np.ndarray, points: Points, checked: bool = True, goal: float = RESPONSE_GOAL) -> np.ndarray:
         """Coordinates as (points, harmonics, basis).
 
         If `checked`, the basis grows until the residual at every point is below the goal. A few spread points go first.
@@ -157,10 +158,9 @@ class HarmonicSolver:
         if len(speeds) * len(space) ** 3 > _WORTH_STEPS and has_core(space):
             core = known_core(space, 2 * abs(points.frequencies).max(), speeds.min(), speeds.max())
             if core.is_rough:
-                turned = core.turned(space.projection)
-                found, settled = responses(
-                    PencilAtSpeeds(turned, speeds), core.size, 1j * points.frequencies, core.into_turned(right.T)
-                )
+                split = SplitPencil(core.turned(space.projection), core.size)
+                weights = AtSpeeds(space.pencil, speeds).weights(1j * points.frequencies)
+                found, settled = responses(split, weights, core.into_turned(right.T))
                 y[:, 0] = core.out_of_turned(found).T
         for chunk in self._chunks(np.flatnonzero(~settled), len(space) ** 2):
             y[chunk] = self._directly(points.take(chunk), right[chunk, :, None])

@@ -11,7 +11,7 @@ from femrotor.errors import SolverError
 from femrotor.solvers.core import Core
 from femrotor.solvers.zeros import SortedFunctions
 
-_MOST_SOLVES, _SHORT_STEP, _OVERDAMPED = 20_000, 1.06, 0.985
+_MOST_SOLVES, _AT_A_TIME, _SHORT_STEP, _OVERDAMPED = 20_000, 32, 1.06, 0.985
 
 
 def sine_of(damping_ratio: float) -> float:
@@ -40,20 +40,23 @@ class LevelScan(SortedFunctions):
         self._samples: dict[float, _Sample] = {}
         self.low, self.high = low, high
         if low < high / 30:  # nothing crosses far below the slowest root, unless that is a rigid-body one
-            levels = levels_of(core.roots(0.0, vectors=False)[0], most_damping)
+            levels = levels_of(core.values_at([0.0])[0], most_damping)
             slowest = 1e-5 * core.whole.shift if core.whole.rigid else levels.min(initial=np.inf) / 30
             self.low = max(low, min(slowest / order, high / 30), 1e-9 * high)
 
     def crossing_speeds(self) -> np.ndarray:
         corners = self._core.pencil.corners(self.low, self.high)
-        return self.zeros(self.low, self.high, corners, 3e-4 if self._core.is_rough else 1e-13)
+        return self.zeros(self.low, self.high, corners, 2e-3 * self._core.is_rough)
 
     def at(self, place: float) -> np.ndarray:
         return self._sample(place).gaps
 
     def prepare(self, places: np.ndarray) -> None:
-        if self._core.pencil.varying:
-            self._core.pencil.varying.prepare(places)
+        new = [speed for speed in places.tolist() if speed not in self._samples]
+        if len(self._samples) + len(new) > _MOST_SOLVES:
+            raise SolverError("a whirl frequency runs along the order line; search a narrower range, or another order")
+        for speeds in (new[start : start + _AT_A_TIME] for start in range(0, len(new), _AT_A_TIME)):
+            self._samples.update(zip(speeds, map(_Sample._make, self._sampled(speeds)), strict=True))
 
     def is_idle(self, places: tuple[float, float, float]) -> bool:
         """Overdamped roots part and meet with infinite slopes, which would draw the scan ever closer for nothing."""
@@ -86,18 +89,19 @@ class LevelScan(SortedFunctions):
 
     def _sample(self, speed: float) -> _Sample:
         if speed not in self._samples:
-            if len(self._samples) > _MOST_SOLVES:
-                raise SolverError(
-                    "a whirl frequency runs along the order line; search a narrower range, or another order"
-                )
-            whole, values = self._core.whole, self._core.roots(speed, vectors=False)[0]
-            found = np.full((3, 2 * self._core.size), np.inf)
-            sizes = abs(values)
-            found[:, : len(values)] = levels_of(values, self._most_damping), abs(values.real) / (sizes + 1e-300), sizes
-            levels, damping, sizes = found[
-                :, np.argsort(found[0])[:: 1 if whole.pencil.isotropic else 2]
-            ]  # no conjugates
-            # Round-off in a slow nutation must not lift it above the line.
-            ratios = np.minimum((levels - 1e-13 * whole.shift * bool(whole.rigid)) / (self._order * speed), 1e6)
-            self._samples[speed] = _Sample(2 * (ratios - 1) / (abs(ratios) + 1), damping, sizes)
+            self.prepare(np.array([speed]))
         return self._samples[speed]
+
+    def _sampled(self, speeds: list[float]) -> np.ndarray:
+        """(speeds, 3, levels)"""
+        whole, values = self._core.whole, np.full((len(speeds), 2 * self._core.size), complex(np.inf))
+        for row, found in zip(values, self._core.values_at(speeds), strict=True):
+            row[: len(found)] = found
+        levels = levels_of(values, self._most_damping)
+        rising = np.arange(len(speeds))[:, None], levels.argsort()[:, :: 1 if whole.pencil.isotropic else 2]
+        values, levels = values[rising], levels[rising]  # without conjugates
+        # Round-off in a slow nutation must not lift it above the line.
+        lines = self._order * np.array(speeds)[:, None]
+        ratios, sizes = np.minimum((levels - 1e-13 * whole.shift * bool(whole.rigid)) / lines, 1e6), abs(values)
+        damping = np.divide(abs(values.real), sizes + 1e-300, out=np.full(sizes.shape, np.inf), where=sizes < np.inf)
+        return np.stack([2 * (ratios - 1) / (abs(ratios) + 1), damping, sizes], axis=1)

@@ -13,7 +13,7 @@ from scipy.linalg import lapack
 from femrotor.errors import InputError
 from femrotor.solvers.pencil import Pencil
 
-_NARROW_BAND, _WIDEST_BAND = 32, 128
+NARROW_BAND, _WIDEST_BAND = 32, 128
 MECHANISM = (
     "the rotor can move in a way that meets neither stiffness nor inertia; "
     "add a bearing or support, or the mass or diametral inertia that is missing"
@@ -106,7 +106,7 @@ def _factorised(
     values: np.ndarray, rows: np.ndarray, columns: np.ndarray, size: int, reorder: bool = True
 ) -> Callable[[np.ndarray], np.ndarray]:
     band = int(abs(rows - columns).max())
-    if band > _NARROW_BAND and reorder:  # something joins distant nodes, as a bearing between two shafts does
+    if band > NARROW_BAND and reorder:  # something joins distant nodes, as a bearing between two shafts does
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 
         graph = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (size, size))

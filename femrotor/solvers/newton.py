@@ -4,136 +4,161 @@ Within the core a step solves Q, or for a root the bordered matrix [[Q(s), s Q'(
 Outside it, the diagonal of Q is near enough.
 """
 
-from copy import copy
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from femrotor.solvers.arrays import padded, product, squares_of
+from femrotor.solvers.arrays import product, squares_of
 from femrotor.solvers.dense import Projection
+from femrotor.solvers.weights import AtSpeeds, Weights
 
 _MOST_STEPS, _RESPONSE_STEP = 30, 1e-8
 
 
-class Factors(NamedTuple):
-    identity: np.ndarray  # (roots,)
-    matrices: np.ndarray  # (matrices, roots)
-    entries: np.ndarray  # (roots, entries) of what varies with the speed
+class SplitPencil:
+    """A projection's blocks, for the first `size` coordinates and the outer ones.
 
+    What is *seen* of a shape is each term's image on the core, and then the motion of what varies with the speed.
+    Outer forces are small, so taking them in `single` precision still leaves a residual of about 1e-8.
+    """
 
-class PencilAtSpeeds:
-    def __init__(self, projection: Projection, speeds: np.ndarray) -> None:
-        moving = np.flatnonzero(
-            abs(projection.on_varying).max(axis=0, initial=0) > 1e-11 * abs(projection.on_varying).max(initial=0)
+    def __init__(self, projection: Projection, size: int, single: bool = False) -> None:
+        pencil, E, self.size = projection.pencil, projection.on_varying, size
+        self._varying = pencil.varying
+        self.outer_type: Any = np.complex64 if single else np.complex128
+        # The restraint may be the identity less shift^2 M, which saves a product in every step.
+        self._skipped = int(projection.holds_whole_mass and bool(pencil.mass_term))
+        kinds = [(t.s_power, t.speed_power, t.unit, k == pencil.mass_term) for k, t in enumerate(pencil.terms)]
+        summed: dict[int, np.ndarray] = {}  # terms of one weight, under the first of them
+        for k, matrix in list(enumerate(projection.matrices))[self._skipped :]:
+            first = kinds.index(kinds[k], self._skipped)
+            summed[first] = summed.get(first, 0) + matrix
+        self._mixes = np.eye(len(kinds))[list(summed)]
+        if self._skipped:
+            self._mixes[list(summed).index(pencil.mass_term or 0), 0] = -(projection.shift**2)
+        A, core, outer = np.array(list(summed.values())), slice(size), slice(size, None)
+        real = np.float32 if single else np.float64
+        self._near, self._on_core = np.vstack([*A[:, core, core], E[:, core]]), E[:, core]
+        self._far = np.vstack([*A[:, core, outer], E[:, outer]], dtype=real)
+        self._outer, self._outer_from_core = (
+            np.hstack([*A[:, outer, columns], E[:, outer].T], dtype=real) for columns in (slice(None), core)
         )
-        # Vectors added after the static responses leave those unknowns still.
-        self._varying, self._on_varying = (
-            projection.pencil.varying,
-            projection.on_varying[:, : moving.max(initial=0) + 1],
-        )
-        polynomial, self._shift = dict(projection.polynomial), 0.0
-        stiffnesses = sum(term.s_power == term.speed_power == 0 for term in projection.pencil.terms)
-        masses = sum(term.s_power == 2 for term in projection.pencil.terms)
-        if projection.holds_whole_mass and stiffnesses == masses == bool(projection.pencil.mass_term):
-            del polynomial[0, 0]  # it is the identity less shift^2 M, which saves a product in every step
-            self._shift = projection.shift
-        self._s_powers, speed_powers = np.array(list(polynomial)).T
-        self._weights, self._matrices = speeds ** speed_powers[:, None], np.array(list(polynomial.values()))
-        self._entries = self._varying.each(speeds) if self._varying else np.zeros((3, len(speeds), 0))
+        self._diagonals, self._images = A.diagonal(axis1=1, axis2=2).T[outer], len(A) * size
+        varying = [self._varying.patterns(self._on_core)] if self._varying else []
+        patterns = np.concatenate([[matrix[core, core] for matrix in projection.matrices], *varying])
+        self._patterns = np.zeros((len(patterns), size + 1, size + 1))  # with a border of zeros
+        self._patterns[:, core, core] = patterns
 
-    def take(self, which: np.ndarray) -> "PencilAtSpeeds":
-        some = copy(self)
-        some._weights, some._entries = self._weights[:, which], self._entries[:, which]
-        return some
+    def near(self, inner: np.ndarray) -> np.ndarray:
+        """What is seen of the core's coordinates."""
+        return product(self._near, inner)
 
-    def factors(self, s: np.ndarray, derivative: bool = False) -> Factors:
-        """Of Q(s), or of s Q'(s)."""
-        one, square, (K, C, M) = np.full(len(s), 1.0 - derivative), (1 + derivative) * s * s, self._entries
-        entries = C * s[:, None] if derivative else C * s[:, None] + K
-        if self._varying and self._varying.has_mass:
-            entries += M * square[:, None]
-        powers = np.array([one, s, square - self._shift**2 * one])
-        return Factors(one * bool(self._shift), powers[self._s_powers] * self._weights, entries)
+    def far(self, outer: np.ndarray) -> np.ndarray:
+        return product(self._far, outer)
 
-    def forces(self, factors: Factors, y: np.ndarray, rows: slice) -> np.ndarray:
-        """These rows of Q y. The coordinates may stop short of the basis."""
-        matrices = self._matrices[:, rows, : len(y)]
-        images = product(matrices.reshape(-1, len(y)), y).reshape(len(matrices), -1, y.shape[1])
-        images *= factors.matrices[:, None]
-        total = images[0]
-        for image in images[1:]:
-            total += image
-        if factors.identity.any():
-            total[: len(y[rows])] += y[rows]
+    def core_forces(self, weights: Weights, inner: np.ndarray, seen: np.ndarray) -> np.ndarray:
+        images = seen[: self._images].reshape(-1, self.size, seen.shape[1])
+        total = (images * product(self._mixes, weights.terms)[:, None]).sum(axis=0)
+        if self._skipped:
+            total += weights.terms[0] * inner
         if self._varying:
-            motions = product(self._on_varying[:, : len(y)], y[: self._on_varying.shape[1]])
-            forces = product(self._on_varying[:, rows].T, self._varying.forces(factors.entries, motions))
-            total[: len(forces)] += forces
+            total += product(self._on_core.T, self._varying.forces(weights.entries, seen[self._images :]))
         return total
 
-    def diagonal(self, factors: Factors, rows: slice) -> np.ndarray:
-        return factors.identity + self._matrices.diagonal(axis1=1, axis2=2).T[rows] @ factors.matrices
-
-    def matrices(self, factors: Factors, size: int, border: int = 0) -> np.ndarray:
-        """(size, size, columns) Q on the first vectors of the basis, with a border of zeros."""
-        patterns = [np.eye(size)[None], self._matrices[:, :size, :size]]
+    def outer_forces(
+        self, weights: Weights, inner: np.ndarray, outer: np.ndarray | None, seen: np.ndarray
+    ) -> np.ndarray:
+        """Of Q itself, not its derivative."""
+        y, matrix = inner.astype(self.outer_type), self._outer_from_core if outer is None else self._outer
+        y = y if outer is None else np.concatenate([y, outer])
+        factors, loads = (
+            product(self._mixes, weights.terms).astype(y.dtype),
+            np.empty((matrix.shape[1], y.shape[1]), y.dtype),
+        )
+        np.multiply(factors[:, None], y, out=loads[: len(factors) * len(y)].reshape(len(factors), *y.shape))
         if self._varying:
-            patterns.append(self._varying.patterns(padded(self._on_varying.T[:size], size).real.T))
-        framed = np.zeros((sum(map(len, patterns)), size + border, size + border), dtype=self._matrices.dtype)
-        framed[:, :size, :size] = np.concatenate(patterns)
-        weights = np.vstack([factors.identity, factors.matrices, factors.entries.T])
-        return product(framed.reshape(len(weights), -1).T, weights).reshape(size + border, size + border, -1)
+            loads[len(factors) * len(y) :] = self._varying.forces(weights.entries, seen[self._images :])
+        total = product(matrix, loads)
+        if self._skipped and outer is not None:
+            total += outer
+        return total
 
-    def bordered_inverses(self, s: np.ndarray, y: np.ndarray) -> np.ndarray:
+    def outer_yielding(self, weights: Weights) -> np.ndarray:
+        diagonal = product(self._diagonals @ self._mixes, weights.terms).astype(self.outer_type)
+        return 1 / (diagonal + self._skipped)
+
+    def framed(self, weights: Weights) -> np.ndarray:
+        """(size + 1, size + 1, points) Q on the core, with a border of zeros."""
+        flat = product(self._patterns.reshape(len(self._patterns), -1).T, np.vstack([weights.terms, weights.entries.T]))
+        return flat.reshape(*self._patterns.shape[1:], -1)
+
+    def bordered_inverses(self, at: AtSpeeds, s: np.ndarray, inner: np.ndarray) -> np.ndarray:
         """(roots, size + 1, size) from the forces on the core to the changes in y and in log s."""
-        size, bordered = len(y), self.matrices(self.factors(s), len(y), border=1)
-        bordered[:size, size] = self.forces(self.factors(s, derivative=True), y, slice(size))
-        bordered[size, :size] = y.conj()
+        size, bordered = self.size, self.framed(at.weights(s))
+        bordered[:size, size] = self.core_forces(at.weights(s, derivative=True), inner, self.near(inner))
+        bordered[size, :size] = inner.conj()
         return np.linalg.inv(bordered.transpose(2, 0, 1))[..., :size]
 
 
 @np.errstate(all="ignore")
-def responses(pencil: PencilAtSpeeds, size: int, s: np.ndarray, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Solves Q(s) y = loads, with a core of this size. Returns y, and whether each column has settled."""
-    core, outer, factors, y = slice(size), slice(size, None), pencil.factors(s), np.zeros(loads.shape, dtype=complex)
-    settled, yielding = np.zeros(len(s), dtype=bool), 1 / pencil.diagonal(factors, outer)
+def responses(pencil: SplitPencil, weights: Weights, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Solves Q y = loads. Returns y, and whether each column has settled."""
+    settled, yielding = np.zeros(loads.shape[1], dtype=bool), pencil.outer_yielding(weights)
     try:
-        inverses = np.linalg.inv(pencil.matrices(factors, size).transpose(2, 0, 1))
+        inverses = np.linalg.inv(pencil.framed(weights)[:-1, :-1].transpose(2, 0, 1))
     except np.linalg.LinAlgError:
-        return y, settled
-    y[core] = (inverses @ loads[core].T[..., None])[..., 0].T
+        return np.zeros(loads.shape, dtype=complex), settled
+    on_core, outside = np.split(loads, [pencil.size])
+    inner, outer, far = _each(inverses, on_core), np.zeros(outside.shape, dtype=complex), np.zeros(())
     for step in range(_MOST_STEPS // 3):
-        y[outer] += (away := (loads[outer] - pencil.forces(factors, y if step else y[core], outer)) * yielding)
-        y[core] += (within := (inverses @ (loads[core] - pencil.forces(factors, y, core)).T[..., None])[..., 0].T)
-        settled = squares_of(away) + squares_of(within) <= _RESPONSE_STEP**2 * squares_of(y[core])
+        near = pencil.near(inner)
+        outer += (
+            away := (outside - pencil.outer_forces(weights, inner, outer if step else None, near + far)) * yielding
+        )
+        far = pencil.far(outer)
+        inner = inner + (within := _each(inverses, on_core - pencil.core_forces(weights, inner, near + far)))
+        settled = squares_of(away) + squares_of(within) <= _RESPONSE_STEP**2 * squares_of(inner)
         if settled.mean() > 0.97:
             break
-    return y, settled
+    return np.vstack([inner, outer]), settled
 
 
 def iterate(
-    pencil: PencilAtSpeeds, inverses: np.ndarray, s: np.ndarray, y: np.ndarray, tolerance: float
+    pencil: SplitPencil,
+    at: AtSpeeds,
+    inverses: np.ndarray,
+    s: np.ndarray,
+    y: np.ndarray,
+    tolerance: float,
+    most_steps: int = _MOST_STEPS,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The roots, their coordinates, and whether each has settled, so that its last step was within the tolerance."""
-    core, outer = slice(inverses.shape[2]), slice(inverses.shape[2], None)
-    found, settled, active = (s.copy(), y.copy()), np.zeros(len(s), dtype=bool), np.arange(len(s))
-    for step in range(1, _MOST_STEPS + 1):
-        factors = pencil.factors(s)
-        if step == 1:
-            yielding = 1 / pencil.diagonal(factors, outer)
-        away = pencil.forces(factors, y[core] if step == 1 and abs(y[outer]).max(initial=0) < 1e-12 else y, outer)
+    found, settled, active = (s.copy(), np.empty_like(y)), np.zeros(len(s), dtype=bool), np.arange(len(s))
+    inner, outer, weights = y[: pencil.size], y[pencil.size :].astype(pencil.outer_type), at.weights(s)
+    moving = abs(outer).max(initial=0) > 1e-12
+    far, yielding = pencil.far(outer) if moving else np.zeros(()), pencil.outer_yielding(weights)
+    for step in range(1, most_steps + 1):
+        near = pencil.near(inner)
+        away = pencil.outer_forces(weights, inner, outer if moving or step > 1 else None, near + far)
         away *= yielding
-        y[outer] -= away
-        within = (inverses @ pencil.forces(factors, y, core).T[..., None])[..., 0].T
-        y[core] -= within[:-1]
-        s = s * (1 - within[-1])
-        squares = squares_of(away) + squares_of(within)
-        done = (squares <= tolerance**2) & (abs(within[-1]) <= tolerance**1.5)
-        if done.all() or done.sum() > max(len(done) / 3, 24) or step == _MOST_STEPS:
-            found[0][active], found[1][:, active], settled[active] = s, y, done
-            if done.all():
+        outer -= away
+        far = pencil.far(outer)
+        within = _each(inverses, pencil.core_forces(weights, inner, near + far))
+        inner, s = inner - within[:-1], s * (1 - within[-1])
+        done = (squares_of(away) + squares_of(within) <= tolerance**2) & (abs(within[-1]) <= tolerance**1.5)
+        count, last = np.count_nonzero(done), step == most_steps
+        if count == len(done) or count > max(len(done) / 3, 24) or last:
+            found[0][active], settled[active] = s, done
+            found[1][: pencil.size, active], found[1][pencil.size :, active] = inner, outer
+            if count == len(done) or last:
                 break
             left = np.flatnonzero(~done)
-            active, s, y, yielding = active[left], s[left], y.take(left, axis=1), yielding.take(left, axis=1)
-            pencil, inverses = pencil.take(left), inverses[left]
+            inner, outer, far, yielding = (each.take(left, axis=1) for each in (inner, outer, far, yielding))
+            active, s, at, inverses = active[left], s[left], at.take(left), inverses[left]
+        weights = at.weights(s)
     return *found, settled
+
+
+def _each(matrices: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Each matrix on its own column."""
+    return (matrices @ columns.T[..., None])[..., 0].T.copy()

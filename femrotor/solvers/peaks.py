@@ -139,10 +139,15 @@ def _half_power(
 
     x = inner + (outer - inner) * np.linspace(0, 1, 5)[:, None]
     y = excess(x.ravel(), np.tile(curve, 5), np.tile(height, 5)).reshape(5, -1)
-    with np.errstate(all="ignore"):  # Lagrange's form of x against y, at zero
-        found = (x * np.where(np.eye(5, dtype=bool)[..., None], 1, y / (y - y[:, None])).prod(axis=1)).sum(axis=0)
-    found = np.where((found - inner) * (found - outer) <= 0, found, inner)
-    if (rest := ~(abs(excess(found, curve, height)) <= 1e-10)).any():
+    for _ in range(3):
+        with np.errstate(all="ignore"):  # Lagrange's form of x against y, at zero
+            shares = np.where(np.eye(len(x), dtype=bool)[..., None], 1, y / (y - y[:, None])).prod(axis=1)
+            found = np.where(abs(y[-1]) <= 1e-10, x[-1], (x * shares).sum(axis=0))
+        found = np.where((found - inner) * (found - outer) <= 0, found, inner)
+        x, y = np.vstack([x, found]), np.vstack([y, excess(found, curve, height)])
+        if not (rest := ~(abs(y[-1]) <= 1e-10)).any():
+            break
+    else:
         from scipy.optimize import elementwise
 
         ends, tolerances = tuple(np.sort([inner[rest], outer[rest]], axis=0)), {"xrtol": 1e-13, "fatol": 1e-10}

@@ -72,6 +72,11 @@ class Pencil:
     def size(self) -> int:
         return len(self.scale)
 
+    @property
+    def length(self) -> int:
+        """Of a vector (q, e)."""
+        return self.size + len(self.rigidity)
+
     @cached_property
     def conservative(self) -> bool:
         return all(term.conservative for term in self.terms) and (not self.varying or self.varying.conservative)
@@ -111,7 +116,7 @@ class Pencil:
 
     def touched_by(self, terms: list[Term]) -> np.ndarray:
         """The unknowns on which these terms act."""
-        touched = np.zeros(self.size + len(self.rigidity), dtype=bool)
+        touched = np.zeros(self.length, dtype=bool)
         for term in terms:
             touched |= np.diff(term.matrix.indptr) > 0
         touched[self.strain.indices[np.repeat(touched[self.size :], np.diff(self.strain.indptr))]] = True

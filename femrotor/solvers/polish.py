@@ -5,9 +5,10 @@ import numpy as np
 from femrotor.solvers.arrays import padded, squares_of
 from femrotor.solvers.core import LARGEST_CORE, Core
 from femrotor.solvers.leftover import has_leftover, is_worth_leftover
-from femrotor.solvers.newton import PencilAtSpeeds, iterate
+from femrotor.solvers.newton import SplitPencil, iterate
 from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT, Residuals
 from femrotor.solvers.subspace import Subspace
+from femrotor.solvers.weights import AtSpeeds
 
 _MOST_ROUNDS, _AT_A_TIME, _FIRST_SPEEDS = 30, 64, 3
 _LOOSELY, _IN_BULK, _CLOSELY = 3e-3, 2e-6, 1e-7  # the last step in a shape; what is left is some tens of times less
@@ -20,28 +21,49 @@ def leeways(values: np.ndarray, y: np.ndarray, isotropic: bool) -> np.ndarray:
 
     A real pencil's conjugates count too. A multiple root gets none, since it has no bordered inverse.
     """
-    products, sizes = abs(y.conj().T @ y), abs(values)
-    distances = abs(values[:, None] - values)
+    products, sizes, distances = abs(y.conj().T @ y), abs(values), abs(values[:, None] - values)
     distances.flat[:: len(values) + 1] = np.inf
-    alike = products**2 > 0.5 * np.outer(products.diagonal(), products.diagonal())
+    alike = products**2 > 0.5 * products.diagonal()[:, None] * products.diagonal()
     gaps = distances.min(axis=1, initial=np.inf, where=alike)
     if not isotropic:
-        gaps = np.where(values.imag != 0, np.minimum(gaps, 2 * abs(values.imag)), gaps)
+        np.minimum(gaps, 2 * abs(values.imag), out=gaps, where=values.imag != 0)
     return np.minimum(0.3 * gaps, ROUGHNESS * sizes) * (distances.min(axis=1, initial=np.inf) > 1e-8 * sizes)
+
+
+def is_alike(before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    """Whether each shape is still the same, from its coordinates on a core."""
+    return abs(np.vecdot(before.T, after.T)) ** 2 > 0.9 * squares_of(before) * squares_of(after)
 
 
 class Polisher:
     """Holds roots s with their speeds and coordinates y. A root that is given up has an infinite residual."""
 
+    def __init__(self, s: np.ndarray, speeds: np.ndarray, y: np.ndarray, leeway: np.ndarray) -> None:
+        self.s, self.speeds, self.y, self.residuals = s.astype(complex), speeds.copy(), y, np.full(len(s), np.inf)
+        self._rough, self._leeway, self._lost = s, leeway, np.zeros(len(s), dtype=bool)
+
+    def move(self, speeds: np.ndarray, s: np.ndarray) -> None:
+        """To nearby speeds, where the roots are about these."""
+        self._rough = self._rough + (s - self.s)
+        self.speeds, self.s = speeds, s
+
+    def settle(self) -> None:
+        """Make them roots at their speeds, perhaps of a reduced model only."""
+        raise NotImplementedError
+
+    def finish(self) -> None:
+        """Make them roots of the full problem, with their residuals."""
+        raise NotImplementedError
+
+
+class BasisPolisher(Polisher):
     def __init__(
         self, space: Subspace, core: Core, s: np.ndarray, speeds: np.ndarray, y: np.ndarray, leeway: np.ndarray
     ) -> None:
-        self._space, self._core, self._rough, self._leeway = space, core, s, leeway
-        self.s, self.speeds, self.y = s.astype(complex), speeds.copy(), padded(y, len(space))
-        self.residuals = np.full(len(s), np.inf)
+        super().__init__(s, speeds, padded(y, len(space)), leeway)
+        self._space, self._core = space, core
         self._solved_on = np.full(len(s), 0 if core.is_rough else len(y))  # the size of the basis
         self._explored = False
-        self._lost = np.zeros(len(s), dtype=bool)
         size = core.size if core.size <= LARGEST_CORE else 0
         self._inverses = np.zeros((len(s), size + 1, size), dtype=complex)
         self._rough_shapes = np.zeros((core.size, len(s)), dtype=complex)
@@ -62,9 +84,8 @@ class Polisher:
         self.s.real[abs(self.s.real) < 1e-13 * abs(self.s)] = 0
 
     def move(self, speeds: np.ndarray, s: np.ndarray) -> None:
-        """To nearby speeds, where the roots are about these."""
-        self._rough = self._rough + (s - self.s)
-        self.speeds, self.s, self._solved_on = speeds, s, 0 * self._solved_on
+        super().move(speeds, s)
+        self._solved_on[:] = 0
 
     def _explore(self, which: np.ndarray) -> None:
         """Grow the basis by what these roots lack, until the next round should pass. They need not settle closely."""
@@ -113,19 +134,18 @@ class Polisher:
         projection = self._core.turned(self._space.projection)
         s, y = self.s[which], self._core.into_turned(self.y.take(which, axis=1))
         y /= np.sqrt(squares_of(y))
-        pencil = PencilAtSpeeds(projection, self.speeds[which])
+        pencil, at = SplitPencil(projection, self._core.size), AtSpeeds(projection.pencil, self.speeds[which])
         try:
             if (new := ~self._inverted[which]).any():
                 self._rough_shapes[:, which[new]] = shapes = y[: self._core.size, new]
-                self._inverses[which[new]] = pencil.take(new).bordered_inverses(s[new], shapes)
+                self._inverses[which[new]] = pencil.bordered_inverses(at.take(np.flatnonzero(new)), s[new], shapes)
                 self._inverted[which] = True
         except np.linalg.LinAlgError:
             self._lost[which] = True
             return
         with np.errstate(all="ignore"):
-            s, y, settled = iterate(pencil, self._inverses[which], s, y, tolerance)
-            before, after = self._rough_shapes[:, which], y[: self._core.size]
-            alike = abs(np.vecdot(before.T, after.T)) ** 2 > 0.9 * np.vecdot(after.T, after.T).real
+            s, y, settled = iterate(pencil, at, self._inverses[which], s, y, tolerance)
+            alike = is_alike(self._rough_shapes[:, which], y[: self._core.size])
         good = settled & alike & (abs(s - self._rough[which]) <= self._leeway[which])
         if projection.pencil.conservative:
             s = np.where(self._rough[which].real == 0, 1j * s.imag, s)

@@ -25,7 +25,7 @@ def _candidates(pencil: Pencil) -> np.ndarray:
             loose[matrix.indices[matrix.indptr[:-1][np.diff(matrix.indptr) == 1]]] = False
     own = np.flatnonzero(loose)
     shaft = pencil.free_motions[:, pencil.free_motions.any(axis=0)]
-    motions = np.zeros((pencil.size + len(pencil.rigidity), shaft.shape[1] + len(own)))
+    motions = np.zeros((pencil.length, shaft.shape[1] + len(own)))
     motions[: pencil.size, : shaft.shape[1]] = shaft
     motions[own, shaft.shape[1] + np.arange(len(own))] = pencil.scale[own]
     return motions

@@ -3,53 +3,61 @@
 import numpy as np
 
 from femrotor.solvers.arrays import padded
-from femrotor.solvers.core import Core, covering_core, has_core, whole_core
-from femrotor.solvers.dense import Eigenpairs
+from femrotor.solvers.core import Core, whole_core
+from femrotor.solvers.dense import Eigenpairs, Projection
 from femrotor.solvers.eigen import Roots, distinct_roots, lowest_roots, oscillating, roots_within, start_basis
-from femrotor.solvers.polish import ROUGHNESS, Polisher, leeways
-from femrotor.solvers.subspace import Subspace
+from femrotor.solvers.polish import ROUGHNESS, leeways
+from femrotor.solvers.routes import Route
 
-_GAIN, _HEADROOM, _MOST_ENTRIES = 0.35, 1.05, 6_000_000
-_MOST_AT_ONE_SPEED, _MOST_IN_A_RANGE = 24, 34  # modes; for more, the core grows so large that it saves nothing
+_GAIN, _HEADROOM = 0.35, 1.05
 
 
 class RoughRoots:
     """For speeds from `low` to `high`. No root is missing out to `radius`."""
 
-    def __init__(self, space: Subspace, low: float, high: float) -> None:
-        self._space, self._low, self._high = space, low, high
-        self.radius, self._core, self._by_core = 0.0, whole_core(space), False
+    def __init__(self, route: Route, low: float, high: float) -> None:
+        self._route, self._low, self._high = route, low, high
+        self.radius, self._by_core = 0.0, False
+        self._core: Core | None = None  # without one, the small model is the whole basis
         self._solved: dict[tuple[Core, float], Eigenpairs] = {}  # the latest few
 
     @property
     def is_rough(self) -> bool:
-        return self._core.is_rough
+        return self._core is not None
 
     def lowest(self, speed: float, count: int, spare: int) -> Roots:
         """As `lowest_roots`, without the residuals. Among the last `spare` modes, some may be missing."""
-        sure = max(count - spare, 1)
+        route, sure = self._route, max(count - spare, 1)
         if not self.radius:
-            start_basis(self._space, count)
-            self._by_core = has_core(self._space) and count <= _MOST_IN_A_RANGE
-            self.widen(self._first_guess(sure) if self._by_core else 0.0)
+            self._by_core = count <= route.most_modes and route.has_core
+            self.widen(route.first_frequency(sure, count) if self._by_core else 0.0)
+            if not self.is_rough:
+                start_basis(route.space, count)
         for _ in range(4):
             values, coordinates = self._roots(speed)
             modes = abs(values[oscillating(values)])
             if len(modes) >= count and modes[sure - 1] <= self.radius:
                 kept = abs(values) <= modes[count - 1] * (1 + 1e-5)
                 speeds = np.full(kept.sum(), speed)
-                return Roots(values[kept], speeds, self._core.lifted(coordinates[:, kept]), speeds + np.nan)
+                roots = Roots(values[kept], speeds, coordinates[:, kept], speeds + np.nan)
+                if self._core is None:
+                    return route.from_basis(roots)
+                return roots._replace(coordinates=self._core.lifted(roots.coordinates))
             if not self.is_rough:
                 break
             self.widen(modes[sure - 1] if len(modes) >= sure and modes[sure - 1] > self.radius else 1.3 * self.radius)
-        roots = lowest_roots(self._space, speed, count, self._high)
+        roots = lowest_roots(route.space, speed, count, self._high)
         self.widen(abs(roots.values).max(initial=0))
-        return roots
+        return route.from_basis(roots)
 
     def roughness(self, values: np.ndarray) -> np.ndarray:
         """How far each root may be off."""
         sizes = abs(values)
-        return ROUGHNESS * sizes * np.clip(sizes / self.radius, 0.15, 1) ** 2 if self.is_rough else 1e-5 * sizes
+        return (
+            ROUGHNESS * sizes * np.minimum(np.maximum(sizes / self.radius, 0.15), 1) ** 2
+            if self.is_rough
+            else 1e-5 * sizes
+        )
 
     def may_mislead(self, roots: Roots) -> bool:
         """Whether two modes are so near each other that the exact ones could mix, or part, in another way."""
@@ -57,11 +65,18 @@ class RoughRoots:
         if not self.is_rough or modes.sum() < 2:
             return False
         values, errors = roots.values[modes], self.roughness(roots.values[modes])
-        distances = abs(values[:, None] - values) + np.diag(np.full(len(values), np.inf))
+        distances = abs(values[:, None] - values)
+        distances.flat[:: len(values) + 1] = np.inf
         if (distances > 3 * errors).all():
             return False
-        leeway = leeways(values, roots.coordinates[:, modes], isotropic=True)
+        leeway = leeways(values, self.orthonormal(roots.coordinates)[0][:, modes], isotropic=True)
         return bool((distances < 0.1 * errors).any() or (leeway < 0.5 * errors).any())
+
+    def orthonormal(self, y: np.ndarray) -> tuple[np.ndarray, Projection]:
+        return self._route.orthonormal(y, self._core)
+
+    def leeways(self, values: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return leeways(values, self.orthonormal(y)[0], self._route.pencil.isotropic)
 
     def widen(self, radius: float) -> bool:
         """Make sure of the roots out to this radius. True if that has changed the small model."""
@@ -69,55 +84,46 @@ class RoughRoots:
             return False
         self.radius = _HEADROOM * radius
         if self._by_core:
-            self._core = covering_core(self._space, self.radius, self._low, self._high, _GAIN)
+            self._core = self._route.covering_core(self.radius, self._low, self._high, _GAIN)
         for speed in () if self.is_rough else dict.fromkeys([self._low, self._high, (self._low + self._high) / 2]):
-            roots_within(self._space, speed, self.radius, self._high)
+            roots_within(self._route.space, speed, self.radius, self._high)
         return True
 
     @property
     def roots_at_a_time(self) -> int:
-        """For `polished`: as many as fit in memory, since on a fine mesh each batch may cost full solves."""
-        return max(_MOST_ENTRIES // (self._core.size**2 + 8 * len(self._space)), 1)
+        return self._route.roots_at_a_time(self._model)
 
     def polished(self, rough: Roots, leeway: np.ndarray) -> Roots:
         """With an infinite residual where that fails."""
         todo = np.flatnonzero(np.isnan(rough.residuals))
-        some = rough.take(todo)
-        polisher = Polisher(self._space, self._core, some.values, some.speeds, some.coordinates, leeway[todo])
+        everything = len(todo) == len(rough.values)
+        polisher = self._route.polisher(self._model, rough if everything else rough.take(todo), leeway[todo])
         polisher.finish()
-        values, y, residuals = rough.values.copy(), padded(rough.coordinates, len(self._space)), rough.residuals.copy()
+        if everything:
+            return Roots(polisher.s, rough.speeds, polisher.y, polisher.residuals)
+        values, y, residuals = rough.values.copy(), padded(rough.coordinates, len(polisher.y)), rough.residuals.copy()
         values[todo], y[:, todo], residuals[todo] = polisher.s, polisher.y, polisher.residuals
         return Roots(values, rough.speeds, y, residuals)
 
-    def _roots(self, speed: float) -> tuple[np.ndarray, np.ndarray]:
-        if not self.is_rough:
-            self._core = whole_core(self._space)
-        if (self._core, speed) not in self._solved:
-            self._solved = dict([*self._solved.items()][-8:]) | {(self._core, speed): distinct_roots(self._core, speed)}
-        return self._solved[self._core, speed]
-
-    def _first_guess(self, count: int) -> float:
-        """From the frequencies without spin or damping."""
-        inverse_squares = np.linalg.eigvalsh(self._space.projection.mass.real)[::-1]
-        index = (count - 1) // (2 if self._space.pencil.isotropic else 1)
-        usable = index < len(inverse_squares) and inverse_squares[index] > 1e-10 * inverse_squares[0] > 0
-        return float(inverse_squares[index] ** -0.5) if usable else 0.0
-
-
-def quick_lowest_roots(space: Subspace, speed: float, count: int) -> Roots:
-    """As `lowest_roots`, but by way of a core if that is quicker and Newton's method finds every root from it."""
-    if has_core(space) and count <= _MOST_AT_ONE_SPEED and space.is_short:
-        solver = RoughRoots(space, speed, speed)
-        rough = solver.lowest(speed, count + 2, spare=2)
-        if solver.is_rough and np.isnan(rough.residuals).all():
+    def exact_lowest(self, speed: float, count: int) -> Roots:
+        """As `lowest_roots`, but by way of the core if that is quicker and Newton's method finds every root from it."""
+        rough = self.lowest(speed, count + 2, spare=2) if self._route.is_quick_at_one_speed(count) else None
+        if rough and self.is_rough and np.isnan(rough.residuals).all():
             sizes = abs(rough.values)
             near = sizes <= (1 + ROUGHNESS) * sizes[oscillating(rough.values)][count - 1]
             if not near.all():
-                roots = solver.polished(
-                    rough.take(near), leeways(rough.values, rough.coordinates, space.pencil.isotropic)[near]
-                )
+                roots = self.polished(rough.take(near), self.leeways(rough.values, rough.coordinates)[near])
                 roots = roots.take(np.argsort(abs(roots.values), kind="stable"))
                 modes = abs(roots.values[oscillating(roots.values)])
                 if np.isfinite(roots.residuals).all() and len(modes) >= count:
                     return roots.take(abs(roots.values) <= modes[count - 1] * (1 + 1e-5))
-    return lowest_roots(space, speed, count)
+        return self._route.from_basis(lowest_roots(self._route.space, speed, count))
+
+    @property
+    def _model(self) -> Core:
+        return self._core or whole_core(self._route.space)
+
+    def _roots(self, speed: float) -> Eigenpairs:
+        if (key := (self._model, speed)) not in self._solved:
+            self._solved = dict([*self._solved.items()][-8:]) | {key: distinct_roots(*key)}
+        return self._solved[key]

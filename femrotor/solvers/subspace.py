@@ -43,7 +43,7 @@ class Subspace:
         self.cores: list[Any] = []  # the latest that were made on this basis
         self.leftover: Any = None  # the latest bound on residuals
         self.complete = False  # whether the basis spans the response to every load that the terms can make
-        self._rows = np.zeros((0, pencil.size + len(pencil.rigidity)))  # the basis, a vector a row, with room to grow
+        self._rows = np.zeros((0, pencil.length))  # the basis, a vector a row, with room to grow
         self.projection = Projection(
             pencil,
             [np.zeros((0, 0)) for _ in pencil.terms],

@@ -5,12 +5,18 @@ from functools import cache, wraps
 from threading import Lock
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_controller = cache(ThreadpoolController)
+
+@cache
+def _controller() -> ThreadpoolController:
+    # Once it has freed a block this large, glibc keeps such blocks and does not fault in every temporary array afresh.
+    np.empty(2**21)
+    return ThreadpoolController()
 
 
 class _Limit:

@@ -68,7 +68,7 @@ class Varying:
 
     def patterns(self, basis: np.ndarray) -> np.ndarray:
         """(entries, size, size) each entry alone, projected. For many points, one product with this is quickest."""
-        return basis[self.left, :, None] * basis[self.right, None, :]
+        return basis[self.left, :, None].conj() * basis[self.right, None, :]
 
     def forces(self, entries: np.ndarray, motions: np.ndarray) -> np.ndarray:
         """(rows, points) from (points, entries) and the motions at the rows, as (rows, points)."""

@@ -24,9 +24,12 @@ class SortedFunctions:
         """Whether no zero that matters can lie in the step with this start, middle and end."""
         return False
 
-    def zeros(self, low: float, high: float, stops: ArrayLike = (), tolerance: float = 1e-13) -> np.ndarray:
-        """Of all the functions, ascending. No step passes over one of the `stops`."""
+    def zeros(self, low: float, high: float, stops: ArrayLike = (), near: float = 0.0) -> np.ndarray:
+        """Of all the functions, ascending. No step passes over one of the `stops`. A value this `near` will do."""
         from scipy.optimize import brentq
+
+        def function(place: float, j: int) -> float:
+            return value if abs(value := self.at(place)[j]) > near else 0.0
 
         octaves = 2.0 ** np.arange(np.floor(np.log2(low)) + 1, np.log2(high))  # the same steps whatever the range
         steps, zeros = list(pairwise([low, *np.union1d(octaves, stops).tolist(), high])), []
@@ -41,9 +44,7 @@ class SortedFunctions:
                     continue
                 for start, end in ((left, middle), (middle, right)):
                     for j in np.flatnonzero((self.at(start) > 0) != (self.at(end) > 0)):
-                        zeros.append(
-                            brentq(lambda x, j=j: self.at(x)[j], start, end, xtol=1e-300, rtol=tolerance, disp=False)
-                        )
+                        zeros.append(brentq(function, start, end, (j,), xtol=1e-300, rtol=1e-13, disp=False))
         return np.sort(zeros)
 
 

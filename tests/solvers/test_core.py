@@ -8,9 +8,15 @@ from rotors import STEEL, random_tabled_rotor, shaft
 from scipy import linalg
 
 import femrotor as fr
-from femrotor.solvers import core, crossings, mixed, polish, subspace
+from femrotor.solvers import banded_roots, core, crossings, mixed, polish, routes, subspace
 
 ELEMENTS = 9
+
+
+@pytest.fixture(autouse=True, params=["banded", "basis"])
+def route(request, monkeypatch):
+    if request.param == "basis":
+        monkeypatch.setattr(routes, "banded_of", lambda _: None)
 
 
 def matrices(rotor, speed):
@@ -46,7 +52,8 @@ def test_critical_speeds_are_those_of_a_scan_without_the_core(seed, monkeypatch)
     quick = fr.critical_speeds(rotor, 1400, min_speed=100, elements=ELEMENTS)
     for root, speed in zip(quick.eigenvalue, quick.speed_rad_s, strict=True):
         assert abs(all_modes(rotor, speed) / root - 1).min() < 1e-8
-    monkeypatch.setattr(core, "has_core", lambda _: False)
+    monkeypatch.setattr(core, "may_have_core", lambda _: False)
+    monkeypatch.setattr(routes, "banded_of", lambda _: None)
     assert quick.speed_rad_s == pytest.approx(
         fr.critical_speeds(rotor, 1400, min_speed=100, elements=ELEMENTS).speed_rad_s, rel=1e-9
     )
@@ -105,7 +112,9 @@ def test_twin_shafts_list_each_critical_speed_twice(top):
 def test_when_newton_fails_the_dense_solver_takes_over(monkeypatch):
     rotor, speeds = random_tabled_rotor(2), np.linspace(500, 900, 12)
     expected = fr.campbell(rotor, speeds, modes=4, elements=ELEMENTS)
-    monkeypatch.setattr(polish, "iterate", lambda _, __, s, y, ___: (s * 1.001, y, np.ones(len(s), dtype=bool)))
+    for module in (polish, banded_roots):
+        monkeypatch.setattr(module, "iterate", lambda *given: (given[3] * 1.001, given[4], given[3] != 0))
+    monkeypatch.setattr(banded_roots, "_MOST_ROUNDS", 0)
     found = fr.campbell(rotor, speeds, modes=4, elements=ELEMENTS)
     assert found.eigenvalue == pytest.approx(expected.eigenvalue, rel=1e-8)
     assert found.critical_speeds.speed_rad_s == pytest.approx(expected.critical_speeds.speed_rad_s, rel=1e-8)
@@ -132,6 +141,7 @@ def test_the_full_solves_of_a_sweep_do_not_grow_with_its_speeds(damping, monkeyp
 
     monkeypatch.setattr(mixed.MixedSolver, "solve", counted)
     monkeypatch.setattr(subspace, "assembled_solver", lambda _: None)
+    monkeypatch.setattr(routes, "banded_of", lambda _: None)
     for count in (30, 300):
         counts.append(0)
         fr.campbell(rotor, np.linspace(500, 1400, count), modes=4, elements=40)

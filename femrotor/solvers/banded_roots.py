@@ -1,0 +1,127 @@
+"""From rough roots to those of the full problem, by Newton's method with a banded factorisation for each.
+
+A round factorises Q at a root as it stands. Newton's step is then one solve, and later steps reuse the factors. Many
+roots first take the cheaper steps of newton.py, on a basis that is complete.
+"""
+
+import numpy as np
+
+from femrotor.solvers.arrays import as_real, padded, product, squares_of
+from femrotor.solvers.banded import Banded
+from femrotor.solvers.banded_core import completed
+from femrotor.solvers.core import LARGEST_CORE
+from femrotor.solvers.newton import SplitPencil, iterate
+from femrotor.solvers.polish import Polisher, is_alike
+from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT
+from femrotor.solvers.weights import AtSpeeds, Weights
+
+_MOST_ROUNDS, _MOST_STEPS, _FEW_SPEEDS = 6, 5, 9
+_CLOSELY, _IN_BULK = 1e-10, 3e-8  # the last step in log s; what is left is some hundred times less
+_ENTRIES_AT_A_TIME = 30_000
+
+
+class BandedPolisher(Polisher):
+    """The coordinates y are the unknowns, and are overwritten. The rough roots are on the orthonormal `shapes`."""
+
+    def __init__(
+        self, banded: Banded, shapes: np.ndarray, s: np.ndarray, speeds: np.ndarray, y: np.ndarray, leeway: np.ndarray
+    ) -> None:
+        super().__init__(s, speeds, np.ascontiguousarray(y, dtype=complex), leeway)
+        self._banded, self._shapes, self._settled = banded, shapes, np.zeros(len(s), dtype=bool)
+        self._onto_core = banded.image(0, shapes).T
+        self._rough_shapes = product(self._onto_core, self.y)
+
+    def move(self, speeds: np.ndarray, s: np.ndarray) -> None:
+        super().move(speeds, s)
+        self._settled[:] = False
+
+    def finish(self) -> None:
+        self.settle()
+        self.s.real[abs(self.s.real) < 1e-13 * abs(self.s)] = 0
+
+    @np.errstate(all="ignore")
+    def settle(self) -> None:
+        self._lost |= self._leeway == 0
+        if (self._settled | self._lost).all():
+            self.residuals[self._lost] = np.inf
+            return
+        banded, in_bulk = self._banded, len(set(self.speeds.tolist())) > _FEW_SPEEDS
+        pencil = AtSpeeds(banded.pencil, self.speeds)
+        goals = (RESIDUAL_LIMIT / 2, _IN_BULK) if in_bulk else (RESIDUAL_GOAL, _CLOSELY)
+        if (
+            in_bulk
+            and len(self.s) > banded.size**2 / 1000
+            and self._shapes.shape[1] <= min(LARGEST_CORE, banded.size - 1)
+        ):
+            self._on_complete_basis(pencil, goals[0])
+        for _ in range(_MOST_ROUNDS):
+            for which in (groups := self._unsettled(banded.points_at_a_time)):
+                self._round(pencil.take(which), which, *goals)
+            if not groups:
+                break
+        self._lost |= ~self._settled | ~is_alike(self._rough_shapes, product(self._onto_core, self.y))
+        self.residuals[self._lost] = np.inf
+
+    def _unsettled(self, size: int) -> list[np.ndarray]:
+        """In groups of like |s|, which need about as many steps."""
+        todo = np.flatnonzero(~(self._settled | self._lost))
+        return np.array_split(todo[abs(self.s[todo]).argsort()], -(-len(todo) // size)) if len(todo) else []
+
+    def _on_complete_basis(self, pencil: AtSpeeds, goal: float) -> None:
+        banded, (basis, projection) = self._banded, completed(self._banded, self._shapes)
+        split = SplitPencil(projection, self._shapes.shape[1], single=True)
+        for which in self._unsettled(_ENTRIES_AT_A_TIME // banded.size):
+            s, y, some = self.s[which], self._rough_shapes.take(which, axis=1), pencil.take(which)
+            y /= np.sqrt(squares_of(y))
+            try:
+                inverses = split.bordered_inverses(some, s, y)
+            except np.linalg.LinAlgError:
+                continue
+            s, y, settled = iterate(split, some, inverses, s, padded(y, banded.size), _IN_BULK ** (2 / 3), 8)
+            weights, images = some.weights(s), banded.images(q := product(basis, y))
+            self.residuals[which] = self._residuals(weights, q, images, banded.forces(weights, q, images))
+            kept = settled & (abs(s - self._rough[which]) <= self._leeway[which])
+            self.s[which[kept]], self.y[:, which[kept]] = s[kept], q[:, kept]
+            self._settled[which] = kept & (self.residuals[which] <= goal)
+
+    def _round(self, pencil: AtSpeeds, which: np.ndarray, goal: float, tolerance: float) -> None:
+        banded, s, q = self._banded, self.s[which], self.y.take(which, axis=1)
+        solve, images = banded.solver(pencil.weights(s)), banded.images(q)
+        length = np.sqrt(abs(_real_dots(images[0], q)))
+        anchor = images[0].conj() / length  # the shapes are scaled so that anchor' q = 1
+        tangent = solve(banded.forces(pencil.weights(s, derivative=True), q, images))
+        gain = (anchor * tangent).sum(axis=0)
+        q = tangent = tangent / gain
+        unit = s * length / gain  # how far s moves for a unit share of the tangent in a step
+        s, moved = s - unit, abs(unit / s)
+        for steps_left in reversed(range(_MOST_STEPS)):
+            weights, images = pencil.weights(s), banded.images(q)
+            change = solve(forces := banded.forces(weights, q, images))
+            share = (anchor * change).sum(axis=0)
+            s, before, moved = s - unit * share, moved, abs(unit * share / s)
+            close = moved <= tolerance
+            slow = not (steps_left and _most(close | (moved * (moved / before) ** 2 <= tolerance)))
+            if slow or _most(close):
+                residuals = self._residuals(weights, q, images, forces) + 2 * moved
+                if _most(close := close & (residuals <= goal)) or slow:
+                    break
+            q = q - change + share * tangent
+        kept = abs(s - self._rough[which]) <= np.where(close, 1, 3) * self._leeway[which]
+        self._lost[which], self._settled[which], self.residuals[which] = ~kept, close, residuals
+        self.s[which[kept]], self.y[:, which[kept]] = s[kept], q[:, kept]
+
+    def _residuals(self, weights: Weights, q: np.ndarray, images: np.ndarray, forces: np.ndarray) -> np.ndarray:
+        """As in residuals.py."""
+        energies = abs(weights.terms * _real_dots(images, q)).sum(axis=0)
+        return np.sqrt(squares_of(self._banded.whitened(forces)) / energies)
+
+
+def _most(flags: np.ndarray) -> bool:
+    """Whether so many are done that the rest had better start a new round, which costs some ten steps of theirs."""
+    return int(np.count_nonzero(~flags)) <= len(flags) // 10
+
+
+def _real_dots(images: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """The real part of each column's product with its own in the images. It is zero for a skew term."""
+    dots = np.einsum("...ij,ij->...j", as_real(images), as_real(columns))
+    return dots[..., ::2] + dots[..., 1::2]
