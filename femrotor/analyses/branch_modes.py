@@ -37,6 +37,9 @@ class BranchModes:
         """Make sure that no rough root is missing out to this radius. True if that has changed them."""
         return False
 
+    def narrow(self, radius: float) -> None:
+        """For now, no root beyond this radius is wanted."""
+
     def roughness(self, values: np.ndarray) -> np.ndarray:
         """How far each rough root may be off."""
         return 0 * values.real
@@ -44,7 +47,7 @@ class BranchModes:
     def corners(self, low: float, high: float) -> np.ndarray:
         return np.zeros(0)
 
-    def is_smooth(self, modes: ModeSet) -> bool:
+    def is_smooth(self, modes: ModeSet, which: np.ndarray) -> bool:
         """Whether these may be interpolated: they are rough, and none is about to stop oscillating."""
         return False
 
@@ -69,10 +72,8 @@ class FemBranchModes(BranchModes):
 
     def rough(self, speed: float, count: int) -> ModeSet:
         roots = self._roots.lowest(speed, count, SPARE)
-        return (
-            self.method.lowest(speed, count)
-            if self._roots.may_mislead(roots)
-            else in_order(self.method.modes_of(roots))
+        return in_order(
+            self.method.modes_of(self._roots.exact_lowest(speed, count) if self._roots.may_mislead(roots) else roots)
         )
 
     def similarity(self, first: ModeSet, second: ModeSet) -> np.ndarray:
@@ -88,15 +89,18 @@ class FemBranchModes(BranchModes):
     def widen(self, radius: float) -> bool:
         return self._roots.widen(radius)
 
+    def narrow(self, radius: float) -> None:
+        self._roots.narrow(radius)
+
     def roughness(self, values: np.ndarray) -> np.ndarray:
         return self._roots.roughness(values)
 
     def corners(self, low: float, high: float) -> np.ndarray:
         return self.method.pencil.corners(low, high)
 
-    def is_smooth(self, modes: ModeSet) -> bool:
+    def is_smooth(self, modes: ModeSet, which: np.ndarray) -> bool:
         swinging = abs(modes.values.imag) > 0.3 * abs(modes.values)
-        return self._roots.is_rough and bool((swinging & np.isnan(modes.residuals)).all())
+        return self._roots.is_rough and bool((swinging & np.isnan(modes.residuals))[which].all())
 
     def polished(self, selections: list[Selection]) -> ModeSet:
         rough = super().polished(selections)

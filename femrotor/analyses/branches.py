@@ -1,7 +1,7 @@
 """The branches of a Campbell diagram, made exact many speeds at a time, and the branch of each critical speed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import numpy as np
@@ -35,7 +35,8 @@ def followed(method: Method, speeds: np.ndarray, skipped: int, count: int, criti
     source = branch_modes(method, speeds[skipped], speeds[-1])
     # Choosing just above rest takes in a free rotor's nutation, and cuts a double root as the spin will.
     start, from_rest = speeds[skipped] or min(speeds[1], 1e-3 * speeds[-1]), not speeds[skipped]
-    rough = first_stop(source.rough, start, count, from_rest)._replace(column=ROUGH_CHOICE)
+    rough = first_stop(source.rough, start, count, from_rest)
+    rough = replace(rough, column=ROUGH_CHOICE, errors=source.roughness(rough.modes.values))
     found = _followed(source, rough, speeds, skipped, critical) or _followed(
         source, first_stop(method.lowest, start, count, from_rest), speeds, skipped, critical
     )
@@ -68,7 +69,7 @@ def _followed(
         return found
     checked = np.linspace(skipped, len(speeds) - 1, _CHECKPOINTS).round().tolist()
     stops = Walk(source, tracker, first, speeds).stops(
-        skipped, np.concatenate([[], *(modes.speeds for modes in critical)])
+        skipped, np.concatenate([[], *(modes.speeds for modes in critical)]), crossings
     )
     stops = chain(
         [first] * (first.column == ROUGH_CHOICE), tracked(stops, "speeds", len(speeds) - skipped + len(crossings))
@@ -87,7 +88,7 @@ def _exact(
     source: BranchModes, tracker: Tracker[ModeSet], stops: list[Stop]
 ) -> Iterator[tuple[list[Stop], ModeSet, list[np.ndarray]]]:
     """In groups: stops, exact modes, and for each stop the indices among those of its wanted roots."""
-    wanted = [stop.wanted(source) for stop in stops]
+    wanted = [stop.wanted for stop in stops]
     modes = source.polished([(stop.modes, which) for stop, which in zip(stops, wanted, strict=True)])
     indices = np.split(np.arange(len(modes.values)), np.cumsum([len(which) for which in wanted])[:-1])
     failed = [bool(np.isinf(modes.residuals[own]).any()) for own in indices]
@@ -97,8 +98,8 @@ def _exact(
         afresh = source.method.lowest(stop.speed, int(oscillating(stop.modes.values).sum()) + SPARE)
         on, _, likeness = tracker.match(stop.modes, stop.on, afresh)
         tracker.doubtful_speeds += [stop.speed] * bool(stop.speed and ((likeness > 0.2) & (likeness < 0.6)).any())
-        stop = stop._replace(modes=afresh, on=np.where(likeness > 0.2, on, LOST), slack=0.0)
-        yield [stop], afresh, [stop.wanted(source)]
+        stop = replace(stop, modes=afresh, on=np.where(likeness > 0.2, on, LOST), errors=0.0)
+        yield [stop], afresh, [stop.wanted]
 
 
 def _record(

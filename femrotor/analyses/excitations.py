@@ -40,7 +40,7 @@ def driving_ratios(rotor: Rotor) -> list[float]:
 def turning_loads(forced: Forced, rotor: Rotor) -> list[Excitation]:
     """`rotor` may have fewer loads than the one that was meshed."""
     mesh, shafts = forced.mesh, forced.shafts
-    rows, chosen, found = node_rows(shafts), forced.selection(shafts), []
+    rows, chosen, found = node_rows(shafts), forced.shaft_selection, []
     for ratio in driving_ratios(rotor):
         loads = np.zeros((chosen.shape[0], 2))
         for unbalance in (part for part in rotor.unbalances if layout_of(rotor).ratio_of(part) == ratio):

@@ -16,14 +16,15 @@ from femrotor.analyses.request import Request, checked_mesh
 from femrotor.analyses.waves import modes_below
 from femrotor.assembly import Assembly, pencil_of
 from femrotor.block import SHAFT, Block
-from femrotor.elements import blocks_of
+from femrotor.elements import train_blocks
 from femrotor.elements.planes import node_unknowns
 from femrotor.elements.shaft import interpolation
 from femrotor.mesh import Mesh
+from femrotor.solvers.arrays import stacked
 from femrotor.solvers.growth import first_growing
 from femrotor.solvers.harmonic import Points
 from femrotor.solvers.mixed import shift_of
-from femrotor.solvers.pencil import Pencil, Term
+from femrotor.solvers.pencil import Pencil
 from femrotor.solvers.routes import Reading
 from femrotor.units import RPM
 
@@ -51,11 +52,13 @@ class Forced(FemMethod):
     @cached_property
     def shafts(self) -> Assembly:
         """The shafts and their rigid bodies alone, free of all that holds them."""
-        blocks = [
-            (owner, block) for owner, block in blocks_of(self.rotor, self.mesh) if owner == SHAFT and not block.held
-        ]
+        blocks = [(SHAFT, block) for block in train_blocks(self.rotor, self.mesh)]
         frame = [(SHAFT, Block(node_unknowns(0), rotating=True))] * self.turning  # even if only a custom part turns
         return assembly_of(blocks + frame, self.mesh, "lateral", None, self._parked)
+
+    @cached_property
+    def shaft_selection(self) -> sparse.csr_array:
+        return self.selection(self.shafts)
 
     @cached_property
     def at_holders(self) -> sparse.csr_array:
@@ -69,15 +72,17 @@ class Forced(FemMethod):
     def needed_forces(self, points: Points, y: np.ndarray) -> np.ndarray:
         """(points, harmonics, 2 x holders) the forces that the shafts need at those nodes to move so."""
         harmonics = np.arange(y.shape[1]) - y.shape[1] // 2
-        s, total = 1j * (points.frequencies[:, None] + 2 * harmonics * points.speeds[:, None]), np.zeros(())
-        for term, rows in self._holder_terms:
-            total = total + term.factor(s, points.speeds[:, None])[..., None] * rows(y)
-        return total
+        speeds, terms = points.speeds[:, None], self._shaft_pencil.terms
+        s = 1j * (points.frequencies[:, None] + 2 * harmonics * speeds)
+        factors = np.stack([term.factor(s, speeds) for term in terms], axis=-1)[:, :, None]
+        return (factors @ self._holder_terms(y).reshape(*y.shape[:2], len(terms), 2 * len(self.holders)))[:, :, 0]
 
     @cached_property
-    def _holder_terms(self) -> list[tuple[Term, Reading]]:
-        chosen = self.selection(self.shafts)
-        return [(term, self.route.reading(self.at_holders @ term.matrix @ chosen)) for term in self._shaft_pencil.terms]
+    def _holder_terms(self) -> Reading:
+        """The forces of each term at those nodes, one term after the other."""
+        matrices = [term.matrix for term in self._shaft_pencil.terms]
+        at_holders = stacked([self.at_holders] * len(matrices), diagonal=True)
+        return self.route.reading(at_holders @ stacked(matrices) @ self.shaft_selection)
 
     def fixed_parts(self, readings: np.ndarray, ratio: float, orders: list[float]) -> np.ndarray:
         """The x, y amplitudes at some orders of the speed, as (points, orders, pairs, 2).
@@ -86,9 +91,8 @@ class Forced(FemMethod):
         """
         if not self.turning:
             motions = readings.reshape(len(readings), 1, readings.shape[2] // 2, 2)
-            return (motions if ratio > 0 else motions.conj()) * (abs(np.subtract(orders, abs(ratio))) < 1e-12)[
-                :, None, None
-            ]
+            motions, driven = motions if ratio > 0 else motions.conj(), [abs(n - abs(ratio)) < 1e-12 for n in orders]
+            return motions if driven == [True] else motions * np.array(driven)[:, None, None]
         x, y = readings[..., ::2], readings[..., 1::2]
         steps = 2 * (np.arange(x.shape[1]) - x.shape[1] // 2)
         circles = np.hstack([x + 1j * y, (x - 1j * y).conj()]) / 2

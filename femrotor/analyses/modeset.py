@@ -41,8 +41,8 @@ class Sampling:
     @cached_property
     def weights(self) -> np.ndarray:
         """Of each orbit: its share of the shaft's length."""
-        shares = np.diff(self.places, prepend=0) + np.diff(self.places, append=self.places[-1])
-        return np.pad(shares / shares.sum(), (0, len(self.orbit_places) - len(shares)), constant_values=0.01)
+        shares = np.convolve(np.diff(self.places), [1, 1])
+        return np.append(shares / shares.sum(), np.full(len(self.orbit_places) - len(shares), 0.01))
 
     def inertias(self, rotor: Rotor) -> np.ndarray:
         """(samples, 4) the rotor's mass and tilt inertia, lumped at the samples."""

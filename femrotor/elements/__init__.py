@@ -22,14 +22,9 @@ PEDESTALS = "pedestals"  # the owner of their unknowns, which bearings share
 def blocks_of(rotor: Rotor, mesh: Mesh, motion: str = "lateral") -> Iterator[tuple[str, Block]]:
     """Every block of the rotor for this motion, each with the label of its owner."""
     lateral = motion == "lateral"
-    yield from ((SHAFT, block) for block in (shaft_blocks(rotor, mesh) if lateral else rod_blocks(rotor, mesh, motion)))
-    for owner, blocks in (
-        (SHAFT, disk_blocks),
-        (SHAFT, coupling_blocks),
-        (SHAFT, support_blocks),
-        (PEDESTALS, bearing_blocks),
-    ):
-        yield from ((owner, block) for block in blocks(rotor, mesh, motion))
+    yield from ((SHAFT, block) for block in train_blocks(rotor, mesh, motion))
+    yield from ((SHAFT, block) for block in support_blocks(rotor, mesh, motion))
+    yield from ((PEDESTALS, block) for block in bearing_blocks(rotor, mesh, motion))
     for label, disk, plate in plates_of(rotor) if lateral else ():
         ratio = mesh.layout.ratio_of(disk)
         yield from ((label, block) for block in plate_blocks(plate, mesh.node_at(disk.position, disk.shaft), ratio))
@@ -38,3 +33,10 @@ def blocks_of(rotor: Rotor, mesh: Mesh, motion: str = "lateral") -> Iterator[tup
             given = part.blocks(mesh)
             own: list[Any] = [given] if isinstance(given, Block) or given is None else list(given)
         yield from ((label, block) for block in own if getattr(block, "motion", motion) == motion)
+
+
+def train_blocks(rotor: Rotor, mesh: Mesh, motion: str = "lateral") -> Iterator[Block]:
+    """Of the shafts, the rigid bodies on them and the couplings between them."""
+    yield from shaft_blocks(rotor, mesh) if motion == "lateral" else rod_blocks(rotor, mesh, motion)
+    yield from disk_blocks(rotor, mesh, motion)
+    yield from coupling_blocks(rotor, mesh, motion)

@@ -70,10 +70,8 @@ def diameters_at(section: Section, share: Any) -> tuple[Any, Any]:
         return (
             max(section.width or 0, section.height or 0) or 4 * math.sqrt(max(moments) / area)
         ) + 0 * share, 0 * share
-    outer, inner = (
-        left + (right - left) * share for left, right in map(pair_of, (section.outer_diameter, section.inner_diameter))
-    )
-    return outer, inner
+    (outer, last_outer), (inner, last_inner) = pair_of(section.outer_diameter), pair_of(section.inner_diameter)
+    return outer + (last_outer - outer) * share, inner + (last_inner - inner) * share
 
 
 def profile_of(section: Section, share: Any) -> tuple[Any, tuple[Any, Any], Any]:

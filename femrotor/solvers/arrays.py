@@ -1,8 +1,9 @@
-"""Real matrices on complex columns, at the cost of real arithmetic."""
+"""Quick forms of common steps on arrays, such as a real matrix on complex columns in real arithmetic."""
 
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 
 def as_real(array: np.ndarray) -> np.ndarray:
@@ -30,3 +31,14 @@ def squares_of(columns: np.ndarray) -> np.ndarray:
     """The square of the length of each complex column."""
     squares = np.einsum("ij,ij->j", parts := as_real(columns), parts)
     return squares[::2] + squares[1::2]
+
+
+def stacked(matrices: list[sparse.csr_array], diagonal: bool = False) -> sparse.csr_array:
+    """Of one shape, below each other or along a diagonal. SciPy's own stacking would cost more than all the rest."""
+    (rows, columns), starts = matrices[0].shape, np.cumsum([0, *(len(matrix.data) for matrix in matrices)]).tolist()
+    data = np.concatenate([matrix.data for matrix in matrices])
+    indices = np.concatenate([matrix.indices + k * columns * diagonal for k, matrix in enumerate(matrices)])
+    ends = [matrix.indptr[bool(k) :] + starts[k] for k, matrix in enumerate(matrices)]
+    return sparse.csr_array(
+        (data, indices, np.concatenate(ends)), (len(matrices) * rows, columns * (len(matrices) if diagonal else 1))
+    )

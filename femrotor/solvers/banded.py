@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from femrotor.solvers.arrays import as_real, product
+from femrotor.solvers.arrays import as_real, product, stacked
 from femrotor.solvers.assembled import SAFE_CONDITION, condition_of
 from femrotor.solvers.mixed import NARROW_BAND
 from femrotor.solvers.pencil import Pencil
@@ -31,8 +31,8 @@ class Banded:
         self.order = np.arange(self.size) if order is None else order  # the pencil's unknown in each row
         self.with_strains = pencil.with_strains if order is None else pencil.with_strains[:, order]
         self.with_strains_transposed = pencil.with_strains_transposed if order is None else self.with_strains.T.tocsr()
-        self._stresses = _stacked([term.matrix for term in pencil.terms]) @ self.with_strains
-        self._gather = _stacked([self.with_strains_transposed] * count, diagonal=True)
+        self._stresses = stacked([term.matrix for term in pencil.terms]) @ self.with_strains
+        self._gather = stacked([self.with_strains_transposed] * count, diagonal=True)
         self._terms = self._gather @ self._stresses  # one below the other
         self._term, rows = np.divmod(np.repeat(np.arange(count * self.size), np.diff(self._terms.indptr)), self.size)
         self._single: dict[int, sparse.csr_array] = {}
@@ -176,14 +176,3 @@ def banded_of(pencil: Pencil) -> Banded | None:
     if banded.band > NARROW_BAND:  # something joins distant nodes
         banded = min(banded, Banded(pencil, banded.narrower_order()), key=lambda each: each.band)
     return banded if pencil.size * banded.band**2 <= _MOST_WORK and banded.prepare() else None
-
-
-def _stacked(matrices: list[sparse.csr_array], diagonal: bool = False) -> sparse.csr_array:
-    """Of one shape, below each other or along a diagonal. SciPy's own stacking would cost more than all the rest."""
-    (rows, columns), starts = matrices[0].shape, np.cumsum([0, *(len(matrix.data) for matrix in matrices)]).tolist()
-    data = np.concatenate([matrix.data for matrix in matrices])
-    indices = np.concatenate([matrix.indices + k * columns * diagonal for k, matrix in enumerate(matrices)])
-    ends = [matrix.indptr[bool(k) :] + starts[k] for k, matrix in enumerate(matrices)]
-    return sparse.csr_array(
-        (data, indices, np.concatenate(ends)), (len(matrices) * rows, columns * (len(matrices) if diagonal else 1))
-    )

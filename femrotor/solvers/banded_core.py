@@ -3,13 +3,12 @@
 The method is the range finder of Halko, Martinsson & Tropp (2011), with one power step.
 """
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
 
-from femrotor.solvers.arrays import as_real
+from femrotor.solvers.arrays import as_real, product
 from femrotor.solvers.banded import Banded
 from femrotor.solvers.core import FEWEST, LARGEST_GAIN, STIFFNESS_WEIGHT, Core
 from femrotor.solvers.dense import Projection
@@ -29,21 +28,49 @@ def frequency_estimates(banded: Banded, count: int) -> np.ndarray:
     return inverse_squares[inverse_squares > 1e-10 * abs(inverse_squares[0])] ** -0.5
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BandedCore(Core):
+    """The whole is on some directions by falling gain, of which the core takes the first."""
+
+    shapes: np.ndarray  # the unknowns of each direction
+    gains: np.ndarray
+
+    def lifted(self, coordinates: np.ndarray) -> np.ndarray:
+        return product(self.shapes[:, : self.size], coordinates.astype(complex))
+
+    def left_out(self, radius: float, low: float, high: float) -> float:
+        """How large the gain outside all the directions may be. None grows faster than the square of the radius."""
+        return self.gains[-_SPARE] * max(radius / self.radius, 1) ** 2 if self.serves(0, low, high) else np.inf
+
+    def size_for(self, radius: float, gain: float) -> int:
+        """About how many directions have this gain at another radius. Damping grows with it, mass with its square."""
+        return int(np.count_nonzero(self.gains * (radius / self.radius) ** 1.5 > gain))
+
+
 class CoreFinder:
     """Keeps the directions that it found last, since they often serve the next radius too."""
 
     def __init__(self, banded: Banded) -> None:
         self._banded, self._fewest = banded, FEWEST // (1 + banded.pencil.isotropic)
-        self.cores: list[Core] = []  # the latest first
-        self._searched: _Searched | None = None
+        self.cores: list[BandedCore] = []  # the latest first
+        self.searched: BandedCore | None = None  # the core for which they were found
 
-    def find(self, radius: float, low: float, high: float, gain: float, expected: int = 0) -> Core | None:
-        """For roots up to the radius, at speeds from `low` to `high`. None if it would be too large, or cost digits."""
-        banded, known = self._banded, self._searched
+    def find(
+        self, radius: float, low: float, high: float, gain: float, expected: int = 0, reach: float = 1.0
+    ) -> BandedCore | None:
+        """For roots up to the radius, at speeds from `low` to `high`. None if it would be too large, or cost digits.
+
+        A search starts from the `expected` size, and is made to serve `reach` times the radius too.
+        """
+        banded, known = self._banded, self.searched
         sizes = _Sizes(banded, radius, low, high)
-        if known and not known.left_out(radius, low, high) <= _QUIET * gain:
-            expected, known = max(expected, known.expected_size(radius, gain)), None
-        width = known.shapes.shape[1] if known else min(max(expected, self._fewest) + 2 * _SPARE, banded.size)
+        if known and known.left_out(radius, low, high) > _QUIET * gain:
+            expected, known = max(expected, known.size_for(radius, gain / 3)), None
+        width = (
+            known.shapes.shape[1]
+            if known
+            else min(int(max(expected, self._fewest) * reach**0.5) + 2 * _SPARE, banded.size)
+        )
         while True:
             shapes = known.shapes if known else banded.unwhitened(sizes.range_of(width))
             responses = sizes.transposed(shapes).reshape(-1, width)
@@ -52,36 +79,25 @@ class CoreFinder:
             size = min(max(int((gains > gain).sum()), self._fewest), width)
             if size > _LARGEST_CORE or gains[0] > LARGEST_GAIN:
                 return None
-            if known or width == banded.size or gains[-_SPARE] <= _QUIET * gain:
+            if known or width == banded.size or gains[-_SPARE] * reach**2 <= _QUIET * gain:
                 break
             width = min(width * 3 // 2, banded.size)
         shapes, slowest = shapes @ turn[:, ::-1], radius / max(gains[0], 1) ** 0.5
-        self._searched = known or _Searched(shapes, gains, radius, low, high)
-        core = Core(_projection_on(banded, shapes, slowest), size, np.eye(width), radius, (low, high), shapes)
-        self.cores = [core, *self.cores[:3]]
+        core = BandedCore(
+            _projection_on(banded, shapes, slowest),
+            size,
+            np.eye(width),
+            radius,
+            (low, high),
+            shapes=shapes,
+            gains=gains,
+        )
+        self.cores, self.searched = [core, *self.cores[:3]], known or core
         return core
 
 
-class _Searched(NamedTuple):
-    shapes: np.ndarray
-    gains: np.ndarray  # falling
-    radius: float
-    low: float
-    high: float
-
-    def left_out(self, radius: float, low: float, high: float) -> float:
-        """How large the gain outside the shapes may be. No term grows faster than the square of the radius."""
-        if not self.low <= low <= high <= self.high:
-            return np.inf
-        return self.gains[-_SPARE] * max(radius / self.radius, 1) ** 2
-
-    def expected_size(self, radius: float, gain: float) -> int:
-        return int((self.gains * (radius / self.radius) ** 2 > gain / 2).sum())
-
-
-def sharpened_core(banded: Banded, core: Core, s: np.ndarray, speeds: np.ndarray) -> Projection:
+def sharpened_core(banded: Banded, core: BandedCore, s: np.ndarray, speeds: np.ndarray) -> Projection:
     """On the core and on the shapes of the roots near these, by two steps of inverse iteration from two starts each."""
-    assert core.shapes is not None
     shapes, s, speeds = core.shapes[:, : core.size], np.repeat(s, 2), np.repeat(speeds, 2)
     found = shapes @ np.random.default_rng(0).normal(size=(core.size, len(s))) + 0j
     solve = banded.solver(AtSpeeds(banded.pencil, speeds).weights(s))
@@ -96,13 +112,13 @@ def completed(banded: Banded, shapes: np.ndarray) -> tuple[np.ndarray, Projectio
     """An orthonormal basis of all motions that starts with these shapes, and the projection on it."""
     rest = np.linalg.qr(banded.whitened_motions(shapes), mode="complete")[0][:, shapes.shape[1] :]
     basis = np.hstack([shapes, banded.unwhitened(rest)])
-    return basis, replace(_projection_on(banded, basis, 0.0), holds_whole_mass=banded.is_well_conditioned)
+    return basis, _projection_on(banded, basis, 0.0, orthonormal=banded.is_well_conditioned)
 
 
-def _projection_on(banded: Banded, shapes: np.ndarray, shift: float) -> Projection:
-    """On real columns of unknowns."""
-    matrices = list(shapes.T @ banded.images(shapes))
-    return Projection(banded.pencil, matrices, 0, shift, shapes[banded.varying_rows], holds_whole_mass=False)
+def _projection_on(banded: Banded, shapes: np.ndarray, shift: float, orthonormal: bool = False) -> Projection:
+    """On real columns of unknowns. If they are `orthonormal` to the last digits, the shift must be zero."""
+    matrices = [np.eye(shapes.shape[1])] * orthonormal + list(shapes.T @ banded.images(shapes)[int(orthonormal) :])
+    return Projection(banded.pencil, matrices, 0, shift, shapes[banded.varying_rows], holds_whole_mass=orthonormal)
 
 
 class _Sizes:

@@ -6,7 +6,6 @@ The responses to one load lie close to a space of some twenty complex vectors. E
 from itertools import pairwise
 
 import numpy as np
-from scipy import linalg
 
 from femrotor.solvers.arrays import product, squares_of
 from femrotor.solvers.banded import Banded
@@ -71,9 +70,9 @@ class BandedResponses:
     def _basis_of(self, responses: np.ndarray) -> np.ndarray | None:
         """Orthonormal and whitened. None if more responses would add to it."""
         whitened = self._banded.whitened_motions(responses)
-        basis, triangle, _ = linalg.qr(whitened / np.sqrt(squares_of(whitened)), mode="economic", pivoting=True)
-        rank = int((abs(triangle.diagonal()) > _NEGLIGIBLE).sum())
-        return basis[:, : rank + 1] if 0 < rank <= responses.shape[1] - _SPARE else None
+        basis, sizes, _ = np.linalg.svd(whitened / np.sqrt(squares_of(whitened)), full_matrices=False)
+        rank = int((sizes > _NEGLIGIBLE).sum())
+        return basis[:, :rank] if 0 < rank <= responses.shape[1] - _SPARE else None
 
 
 class _Span:

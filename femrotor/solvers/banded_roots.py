@@ -4,12 +4,15 @@ A round factorises Q at a root as it stands. Newton's step is then one solve, an
 roots first take the cheaper steps of newton.py, on a basis that is complete.
 """
 
+from functools import cache, partial
+
 import numpy as np
 
 from femrotor.solvers.arrays import as_real, padded, product, squares_of
 from femrotor.solvers.banded import Banded
-from femrotor.solvers.banded_core import completed
-from femrotor.solvers.core import LARGEST_CORE
+from femrotor.solvers.banded_core import BandedCore, completed
+from femrotor.solvers.core import FEWEST, LARGEST_CORE
+from femrotor.solvers.eigen import Roots
 from femrotor.solvers.newton import SplitPencil, iterate
 from femrotor.solvers.polish import Polisher, is_alike
 from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT
@@ -17,19 +20,17 @@ from femrotor.solvers.weights import AtSpeeds, Weights
 
 _MOST_ROUNDS, _MOST_STEPS, _FEW_SPEEDS = 6, 5, 9
 _CLOSELY, _IN_BULK = 1e-10, 3e-8  # the last step in log s; what is left is some hundred times less
-_ENTRIES_AT_A_TIME = 30_000
+_ENTRIES_AT_A_TIME, _GAIN = 45_000, 0.1
 
 
 class BandedPolisher(Polisher):
-    """The coordinates y are the unknowns, and are overwritten. The rough roots are on the orthonormal `shapes`."""
+    """The coordinates are the unknowns, and are overwritten. The core must hold all the rough roots."""
 
-    def __init__(
-        self, banded: Banded, shapes: np.ndarray, s: np.ndarray, speeds: np.ndarray, y: np.ndarray, leeway: np.ndarray
-    ) -> None:
-        super().__init__(s, speeds, np.ascontiguousarray(y, dtype=complex), leeway)
-        self._banded, self._shapes, self._settled = banded, shapes, np.zeros(len(s), dtype=bool)
-        self._onto_core = banded.image(0, shapes).T
-        self._rough_shapes = product(self._onto_core, self.y)
+    def __init__(self, banded: Banded, core: BandedCore, rough: Roots, leeway: np.ndarray) -> None:
+        super().__init__(rough, leeway)
+        self._banded, self._core, self._settled = banded, core, np.zeros(len(leeway), dtype=bool)
+        self.y, self._onto = np.ascontiguousarray(self.y, dtype=complex), banded.image(0, core.shapes).T
+        self._rough_shapes = product(self._onto, self.y)
 
     def move(self, speeds: np.ndarray, s: np.ndarray) -> None:
         super().move(speeds, s)
@@ -48,18 +49,15 @@ class BandedPolisher(Polisher):
         banded, in_bulk = self._banded, len(set(self.speeds.tolist())) > _FEW_SPEEDS
         pencil = AtSpeeds(banded.pencil, self.speeds)
         goals = (RESIDUAL_LIMIT / 2, _IN_BULK) if in_bulk else (RESIDUAL_GOAL, _CLOSELY)
-        if (
-            in_bulk
-            and len(self.s) > banded.size**2 / 1000
-            and self._shapes.shape[1] <= min(LARGEST_CORE, banded.size - 1)
-        ):
+        if in_bulk and len(self.s) > banded.size**2 / 1000 and self._core.size <= LARGEST_CORE:
             self._on_complete_basis(pencil, goals[0])
         for _ in range(_MOST_ROUNDS):
             for which in (groups := self._unsettled(banded.points_at_a_time)):
                 self._round(pencil.take(which), which, *goals)
             if not groups:
                 break
-        self._lost |= ~self._settled | ~is_alike(self._rough_shapes, product(self._onto_core, self.y))
+        size = self._core.size
+        self._lost |= ~self._settled | ~is_alike(self._rough_shapes[:size], product(self._onto[:size], self.y))
         self.residuals[self._lost] = np.inf
 
     def _unsettled(self, size: int) -> list[np.ndarray]:
@@ -68,10 +66,12 @@ class BandedPolisher(Polisher):
         return np.array_split(todo[abs(self.s[todo]).argsort()], -(-len(todo) // size)) if len(todo) else []
 
     def _on_complete_basis(self, pencil: AtSpeeds, goal: float) -> None:
-        banded, (basis, projection) = self._banded, completed(self._banded, self._shapes)
-        split = SplitPencil(projection, self._shapes.shape[1], single=True)
+        banded, (basis, projection) = self._banded, completed(self._banded, self._core.shapes)
+        split_at, onto_basis = cache(partial(SplitPencil, projection, single=True)), basis.T.astype(np.float32)
         for which in self._unsettled(_ENTRIES_AT_A_TIME // banded.size):
-            s, y, some = self.s[which], self._rough_shapes.take(which, axis=1), pencil.take(which)
+            size = self._core.size_for(abs(self.s[which[len(which) * 5 // 6]]), _GAIN)
+            split = split_at(min(max(size, FEWEST // (1 + banded.pencil.isotropic)), len(self._onto) - 1))
+            s, y, some = self.s[which], self._rough_shapes[: split.size].take(which, axis=1), pencil.take(which)
             y /= np.sqrt(squares_of(y))
             try:
                 inverses = split.bordered_inverses(some, s, y)
@@ -79,13 +79,15 @@ class BandedPolisher(Polisher):
                 continue
             s, y, settled = iterate(split, some, inverses, s, padded(y, banded.size), _IN_BULK ** (2 / 3), 8)
             weights, images = some.weights(s), banded.images(q := product(basis, y))
-            self.residuals[which] = self._residuals(weights, q, images, banded.forces(weights, q, images))
-            kept = settled & (abs(s - self._rough[which]) <= self._leeway[which])
+            whitened = product(onto_basis, banded.forces(weights, q, images).astype(np.complex64))
+            self.residuals[which] = _residuals(weights, q, images, whitened)
+            kept = (abs(s - self._rough[which]) <= self._leeway[which]) & (self.residuals[which] < 1e-3)
             self.s[which[kept]], self.y[:, which[kept]] = s[kept], q[:, kept]
-            self._settled[which] = kept & (self.residuals[which] <= goal)
+            self._settled[which] = kept & settled & (self.residuals[which] <= goal)
 
     def _round(self, pencil: AtSpeeds, which: np.ndarray, goal: float, tolerance: float) -> None:
-        banded, s, q = self._banded, self.s[which], self.y.take(which, axis=1)
+        banded, q = self._banded, self.y.take(which, axis=1)
+        s = self.s[which] * (1 + 1e-12)  # so that no pivot is exactly zero
         solve, images = banded.solver(pencil.weights(s)), banded.images(q)
         length = np.sqrt(abs(_real_dots(images[0], q)))
         anchor = images[0].conj() / length  # the shapes are scaled so that anchor' q = 1
@@ -93,7 +95,7 @@ class BandedPolisher(Polisher):
         gain = (anchor * tangent).sum(axis=0)
         q = tangent = tangent / gain
         unit = s * length / gain  # how far s moves for a unit share of the tangent in a step
-        s, moved = s - unit, abs(unit / s)
+        s, moved = s - unit, np.maximum(abs(unit / s), 1e-3)  # this step had the assembled matrix's round-off
         for steps_left in reversed(range(_MOST_STEPS)):
             weights, images = pencil.weights(s), banded.images(q)
             change = solve(forces := banded.forces(weights, q, images))
@@ -102,7 +104,7 @@ class BandedPolisher(Polisher):
             close = moved <= tolerance
             slow = not (steps_left and _most(close | (moved * (moved / before) ** 2 <= tolerance)))
             if slow or _most(close):
-                residuals = self._residuals(weights, q, images, forces) + 2 * moved
+                residuals = _residuals(weights, q, images, banded.whitened(forces)) + 2 * moved
                 if _most(close := close & (residuals <= goal)) or slow:
                     break
             q = q - change + share * tangent
@@ -110,10 +112,10 @@ class BandedPolisher(Polisher):
         self._lost[which], self._settled[which], self.residuals[which] = ~kept, close, residuals
         self.s[which[kept]], self.y[:, which[kept]] = s[kept], q[:, kept]
 
-    def _residuals(self, weights: Weights, q: np.ndarray, images: np.ndarray, forces: np.ndarray) -> np.ndarray:
-        """As in residuals.py."""
-        energies = abs(weights.terms * _real_dots(images, q)).sum(axis=0)
-        return np.sqrt(squares_of(self._banded.whitened(forces)) / energies)
+
+def _residuals(weights: Weights, q: np.ndarray, images: np.ndarray, whitened_forces: np.ndarray) -> np.ndarray:
+    """As in residuals.py."""
+    return np.sqrt(squares_of(whitened_forces) / abs(weights.terms * _real_dots(images, q)).sum(axis=0))
 
 
 def _most(flags: np.ndarray) -> bool:

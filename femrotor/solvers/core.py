@@ -32,7 +32,6 @@ class Core:
     turn: np.ndarray | None = None  # orthogonal, with the core's directions first; None if the core is the whole
     radius: float = np.inf
     speeds: tuple[float, float] = (0.0, np.inf)
-    shapes: np.ndarray | None = None  # the unknowns of each vector of the whole, if that is no growing basis
     _turned: list[Any] = field(default_factory=list)
 
     @cached_property
@@ -83,50 +82,40 @@ class Core:
         return y if self.turn is None else np.vstack([product(self.turn, y[: len(self.turn)]), y[len(self.turn) :]])
 
     def lifted(self, coordinates: np.ndarray) -> np.ndarray:
-        """From the core's coordinates to those of the basis, or to the unknowns."""
-        if self.shapes is not None:
-            return product(self.shapes[:, : self.size], coordinates.astype(complex))
+        """From the core's coordinates to those in which roots are given."""
         return coordinates if self.turn is None else product(self.turn[:, : self.size], coordinates)
 
     def _operators(self, speeds: np.ndarray) -> np.ndarray:
         """(speeds, 2 size, 2 size) whose eigenvalues are radius / (s - origin)."""
-        p, varying = self.size, self.pencil.varying
-        Q = self._shifted[0] + speeds[:, None] * (self._shifted[1] + speeds[:, None] * self._shifted[2])
+        p, varying, (powers, patterns) = self.size, self.pencil.varying, self._patterns
+        shares = self._by_power[powers[0]] * speeds[:, None, None] ** powers[1, :, None]
         if varying:
-            Q = Q + (
-                (self._by_power.T @ varying.kept(speeds)[:, 0]).reshape(3 * len(speeds), -1) @ self._patterns
-            ).reshape(Q.shape)
-        Q, operators = Q.reshape(-1, 3, p, p), np.zeros((len(speeds), 2 * p, 2 * p), dtype=Q.dtype)
-        operators[:, :p] = np.linalg.solve(Q[:, 0], Q[:, 1:].swapaxes(1, 2).reshape(-1, p, 2 * p))
+            shares = np.concatenate([shares, varying.kept(speeds)[:, 0].mT @ self._by_power], axis=1)
+        Q = (shares.mT.reshape(3 * len(speeds), -1) @ patterns).reshape(-1, 3, p, p)
+        operators = np.zeros((len(speeds), 2 * p, 2 * p), dtype=Q.dtype)
+        operators[:, :p] = np.linalg.solve(Q[:, 0], np.concatenate([Q[:, 1], Q[:, 2]], axis=2))
         operators.reshape(len(speeds), -1)[:, 2 * p * p :: 2 * p + 1] = 1
         return operators
 
     def _values(self, inverses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The finite roots by rising |s|, and where each is among the eigenvalues."""
-        finite = np.flatnonzero(abs(inverses) > 1e-4)
+        finite = (abs(inverses) > 1e-4).nonzero()[0]
         values = self.whole.shift + self.radius / inverses[finite].astype(complex)
         rising = abs(values).argsort(kind="stable")
         return values[rising], finite[rising]
 
     @cached_property
-    def _patterns(self) -> np.ndarray:
-        assert self.pencil.varying
-        return self.pencil.varying.patterns(self.projection.on_varying).reshape(-1, self.size**2)
+    def _patterns(self) -> tuple[np.ndarray, np.ndarray]:
+        """The powers of s and of W of each matrix. The matrices in rows, and after them each entry that varies."""
+        matrices, varying = self.projection.polynomial, self.pencil.varying
+        patterns = [np.array(list(matrices.values())), *([varying.patterns(self.projection.on_varying)] if varying else [])]
+        return np.array(list(matrices)).T, np.concatenate(patterns).reshape(-1, self.size**2)
 
     @cached_property
     def _by_power(self) -> np.ndarray:
         """From K, C and M to the coefficients of Q(origin + radius x), the last two negated."""
         origin, radius = self.whole.shift, self.radius
         return np.array([[1, 0, 0], [origin, -radius, 0], [origin**2, -2 * origin * radius, -(radius**2)]])
-
-    @cached_property
-    def _shifted(self) -> np.ndarray:
-        """Those coefficients, for each power of W."""
-        matrices = self.projection.polynomial
-        found = np.zeros((3, 3, self.size, self.size), dtype=np.result_type(*matrices.values()))
-        for (s_power, speed_power), matrix in matrices.items():
-            found[speed_power] += self._by_power[s_power, :, None, None] * matrix
-        return found.reshape(3, -1)
 
 
 def whole_core(space: Subspace) -> Core:

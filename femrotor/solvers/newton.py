@@ -147,7 +147,7 @@ def iterate(
         inner, s = inner - within[:-1], s * (1 - within[-1])
         done = (squares_of(away) + squares_of(within) <= tolerance**2) & (abs(within[-1]) <= tolerance**1.5)
         count, last = np.count_nonzero(done), step == most_steps
-        if count == len(done) or count > max(len(done) / 3, 24) or last:
+        if count == len(done) or count > max(len(done) / 6, 12) or last:
             found[0][active], settled[active] = s, done
             found[1][: pencil.size, active], found[1][pencil.size :, active] = inner, outer
             if count == len(done) or last:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from femrotor.solvers.poles import Poles
+
 _PROMINENCE = 1.005  # a peak stands this far above the higher of the dips that part it from higher ground
 _STEPS, _ANCHOR_RATIO, _NARROW, _NARROWEST = 200, 1.3, 0.03, 1e-6
 _AROUND = np.array([0.12, 0.4, 0.75, 1.25, 2.1, 4, 9])
@@ -29,10 +31,9 @@ def filled_grid(given: np.ndarray, low: float, high: float) -> np.ndarray:
     return grid
 
 
-def around_poles(poles: Callable[[float], np.ndarray], low: float, high: float, moving: bool) -> np.ndarray:
+def around_poles(source: Poles, low: float, high: float, moving: bool) -> np.ndarray:
     """Points that resolve each narrow resonance. If `moving`, poles depend on where coefficients are taken."""
-
-    poles = cache(poles)
+    poles = cache(source)
 
     def narrow(anchor: float, ratio: float, width: float) -> np.ndarray:
         found = poles(anchor)
@@ -43,6 +44,7 @@ def around_poles(poles: Callable[[float], np.ndarray], low: float, high: float, 
     if moving:
         start = max(low, high / 100)
         anchors = np.geomspace(start, high, 2 + int(np.log(high / start) / np.log(_ANCHOR_RATIO)))
+        source.prepare(anchors)
         rough = [(anchor, pole) for anchor in anchors for pole in narrow(anchor, _ANCHOR_RATIO**0.75, 2 * _NARROW)]
         rough += [(start, pole) for pole in narrow(start, 1e9, 2 * _NARROW) if pole.real < start]
         found = np.array([_settled(poles, *pair) for pair in rough], dtype=complex)

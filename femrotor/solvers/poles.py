@@ -16,6 +16,11 @@ class Poles:
         self._core = route.known_core(1.5 * ratio * high, low, high)
         self._projection = self._core.projection if self._core else route.covering(ratio * high, high)
 
+    def prepare(self, frozen: np.ndarray) -> None:
+        """For speeds that are about to be asked for."""
+        if self._route.pencil.varying:
+            self._route.pencil.varying.prepare(frozen)
+
     def __call__(self, frozen: float) -> np.ndarray:
         """With the coefficients that vary taken at the speed `frozen`."""
         found = self._on(self._projection, frozen)

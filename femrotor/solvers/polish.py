@@ -4,6 +4,7 @@ import numpy as np
 
 from femrotor.solvers.arrays import padded, squares_of
 from femrotor.solvers.core import LARGEST_CORE, Core
+from femrotor.solvers.eigen import Roots
 from femrotor.solvers.leftover import has_leftover, is_worth_leftover
 from femrotor.solvers.newton import SplitPencil, iterate
 from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT, Residuals
@@ -30,15 +31,17 @@ def leeways(values: np.ndarray, y: np.ndarray, isotropic: bool) -> np.ndarray:
     return np.minimum(0.3 * gaps, ROUGHNESS * sizes) * (distances.min(axis=1, initial=np.inf) > 1e-8 * sizes)
 
 
-def is_alike(before: np.ndarray, after: np.ndarray) -> np.ndarray:
-    """Whether each shape is still the same, from its coordinates on a core."""
-    return abs(np.vecdot(before.T, after.T)) ** 2 > 0.9 * squares_of(before) * squares_of(after)
+def is_alike(before: np.ndarray, after: np.ndarray, least: float = 0.9) -> np.ndarray:
+    """Whether the squared cosine between each pair of columns is above the least."""
+    a, b = before.T, after.T
+    return abs(np.vecdot(a, b)) ** 2 > least * (np.vecdot(a, a) * np.vecdot(b, b)).real
 
 
 class Polisher:
     """Holds roots s with their speeds and coordinates y. A root that is given up has an infinite residual."""
 
-    def __init__(self, s: np.ndarray, speeds: np.ndarray, y: np.ndarray, leeway: np.ndarray) -> None:
+    def __init__(self, rough: Roots, leeway: np.ndarray) -> None:
+        s, speeds, y, _ = rough
         self.s, self.speeds, self.y, self.residuals = s.astype(complex), speeds.copy(), y, np.full(len(s), np.inf)
         self._rough, self._leeway, self._lost = s, leeway, np.zeros(len(s), dtype=bool)
 
@@ -55,13 +58,16 @@ class Polisher:
         """Make them roots of the full problem, with their residuals."""
         raise NotImplementedError
 
+    def finished(self) -> Roots:
+        self.finish()
+        return Roots(self.s, self.speeds, self.y, self.residuals)
+
 
 class BasisPolisher(Polisher):
-    def __init__(
-        self, space: Subspace, core: Core, s: np.ndarray, speeds: np.ndarray, y: np.ndarray, leeway: np.ndarray
-    ) -> None:
-        super().__init__(s, speeds, padded(y, len(space)), leeway)
-        self._space, self._core = space, core
+    def __init__(self, space: Subspace, core: Core, rough: Roots, leeway: np.ndarray) -> None:
+        super().__init__(rough, leeway)
+        s, y = rough.values, rough.coordinates
+        self._space, self._core, self.y = space, core, padded(y, len(space))
         self._solved_on = np.full(len(s), 0 if core.is_rough else len(y))  # the size of the basis
         self._explored = False
         size = core.size if core.size <= LARGEST_CORE else 0

@@ -6,10 +6,10 @@ from femrotor.solvers.arrays import padded
 from femrotor.solvers.core import Core, whole_core
 from femrotor.solvers.dense import Eigenpairs, Projection
 from femrotor.solvers.eigen import Roots, distinct_roots, lowest_roots, oscillating, roots_within, start_basis
-from femrotor.solvers.polish import ROUGHNESS, leeways
+from femrotor.solvers.polish import ROUGHNESS, is_alike, leeways
 from femrotor.solvers.routes import Route
 
-_GAIN, _HEADROOM = 0.35, 1.05
+_GAIN, _HEADROOM, _NARROWING = 0.35, 1.05, 1.15
 
 
 class RoughRoots:
@@ -61,16 +61,18 @@ class RoughRoots:
 
     def may_mislead(self, roots: Roots) -> bool:
         """Whether two modes are so near each other that the exact ones could mix, or part, in another way."""
-        modes = (abs(roots.values) <= self.radius) & (abs(roots.values.imag) > 0.3 * abs(roots.values))
-        if not self.is_rough or modes.sum() < 2:
+        sizes = abs(roots.values)
+        modes = ((sizes <= self.radius) & (abs(roots.values.imag) > 0.3 * sizes)).nonzero()[0]
+        if not self.is_rough or len(modes) < 2:
             return False
-        values, errors = roots.values[modes], self.roughness(roots.values[modes])
+        values, errors = roots.values[modes], self.roughness(sizes[modes])
         distances = abs(values[:, None] - values)
         distances.flat[:: len(values) + 1] = np.inf
-        if (distances > 3 * errors).all():
-            return False
-        leeway = leeways(values, self.orthonormal(roots.coordinates)[0][:, modes], isotropic=True)
-        return bool((distances < 0.1 * errors).any() or (leeway < 0.5 * errors).any())
+        first, second = (distances < 1.7 * errors).nonzero()
+        if not len(first) or (distances < 0.1 * errors).any():
+            return bool(len(first))
+        y = self.orthonormal(roots.coordinates)[0].T
+        return bool(is_alike(y[modes[first]].T, y[modes[second]].T, 0.5).any())
 
     def orthonormal(self, y: np.ndarray) -> tuple[np.ndarray, Projection]:
         return self._route.orthonormal(y, self._core)
@@ -89,6 +91,12 @@ class RoughRoots:
             roots_within(self._route.space, speed, self.radius, self._high)
         return True
 
+    def narrow(self, radius: float) -> None:
+        """Take a smaller core, if this radius is well within the last."""
+        if self.is_rough and 0 < _NARROWING * radius < 0.85 * self.radius:
+            core = self._route.narrowed_core(_NARROWING * radius, self._low, self._high, _GAIN)
+            self._core, self.radius = (core, core.radius) if core else (self._core, self.radius)
+
     @property
     def roots_at_a_time(self) -> int:
         return self._route.roots_at_a_time(self._model)
@@ -97,12 +105,15 @@ class RoughRoots:
         """With an infinite residual where that fails."""
         todo = np.flatnonzero(np.isnan(rough.residuals))
         everything = len(todo) == len(rough.values)
-        polisher = self._route.polisher(self._model, rough if everything else rough.take(todo), leeway[todo])
-        polisher.finish()
+        found = self._route.polished(self._model, rough if everything else rough.take(todo), leeway[todo])
         if everything:
-            return Roots(polisher.s, rough.speeds, polisher.y, polisher.residuals)
-        values, y, residuals = rough.values.copy(), padded(rough.coordinates, len(polisher.y)), rough.residuals.copy()
-        values[todo], y[:, todo], residuals[todo] = polisher.s, polisher.y, polisher.residuals
+            return found
+        values, y, residuals = (
+            rough.values.copy(),
+            padded(rough.coordinates, len(found.coordinates)),
+            rough.residuals.copy(),
+        )
+        values[todo], y[:, todo], residuals[todo] = found.values, found.coordinates, found.residuals
         return Roots(values, rough.speeds, y, residuals)
 
     def exact_lowest(self, speed: float, count: int) -> Roots:

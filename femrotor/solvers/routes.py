@@ -11,7 +11,7 @@ from scipy import sparse
 
 from femrotor.solvers.arrays import product
 from femrotor.solvers.banded import Banded, banded_of
-from femrotor.solvers.banded_core import CoreFinder, frequency_estimates, sharpened_core
+from femrotor.solvers.banded_core import BandedCore, CoreFinder, frequency_estimates, sharpened_core
 from femrotor.solvers.banded_responses import BandedResponses
 from femrotor.solvers.banded_roots import BandedPolisher
 from femrotor.solvers.core import FINE_GAIN, Core, covering_core, has_core, known_core, may_have_core
@@ -24,6 +24,7 @@ from femrotor.solvers.subspace import Subspace
 from femrotor.solvers.weights import AtSpeeds
 
 _MOST_ENTRIES = 6_000_000
+_REACH = 2.2  # a response asks for a core for its resonances, and then for one this much wider for its stability
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,10 @@ class Route:
         self.space.grow_to(12)
         return _if_rough(covering_core(self.space, radius, low, high, gain))
 
+    def narrowed_core(self, radius: float, low: float, high: float, gain: float) -> Core | None:
+        """For a smaller radius than the last, if roots that were found on that core can be polished with this one."""
+        return None
+
     def known_core(self, radius: float, low: float, high: float) -> Core | None:
         """The latest that will do, or a new one. A basis does not grow for it."""
         return _if_rough(known_core(self.space, radius, low, high))
@@ -96,7 +101,10 @@ class Route:
         return self.space.projection
 
     def polisher(self, core: Core, roots: Roots, leeway: np.ndarray) -> Polisher:
-        return BasisPolisher(self.space, core, roots.values, roots.speeds, roots.coordinates, leeway)
+        return BasisPolisher(self.space, core, roots, leeway)
+
+    def polished(self, core: Core, roots: Roots, leeway: np.ndarray) -> Roots:
+        return self.polisher(core, roots, leeway).finished()
 
     def roots_at_a_time(self, core: Core) -> int:
         """To polish: as many as fit in memory, since on a fine mesh each batch may cost full solves."""
@@ -176,17 +184,29 @@ class BandedRoute(Route):
     def covering_core(self, radius: float, low: float, high: float, gain: float = FINE_GAIN) -> Core | None:
         return self._finder.find(radius, low, high, gain, self._expected)
 
+    def narrowed_core(self, radius: float, low: float, high: float, gain: float) -> Core | None:
+        return self._finder.find(radius, low, high, gain)
+
     def known_core(self, radius: float, low: float, high: float) -> Core | None:
         known = (core for core in self._finder.cores if core.serves(radius, low, high))
-        return next(known, None) or self.covering_core(radius, low, high)
+        return next(known, None) or self._finder.find(
+            radius, low, high, FINE_GAIN, reach=1 if self._finder.cores else _REACH
+        )
 
     def covering(self, radius: float, speed: float) -> Projection:
         roots_within(self.space, speed, radius, speed)
         return self.space.projection
 
     def polisher(self, core: Core, roots: Roots, leeway: np.ndarray) -> Polisher:
-        shapes = self.space.vectors[self.banded.order] if core.shapes is None else core.shapes[:, : core.size]
-        return BandedPolisher(self.banded, shapes, roots.values, roots.speeds, roots.coordinates, leeway)
+        assert isinstance(core, BandedCore)
+        widest = max(core, *self._finder.cores, self._finder.searched or core, key=lambda each: each.radius)
+        return BandedPolisher(self.banded, widest, roots, leeway)
+
+    def polished(self, core: Core, roots: Roots, leeway: np.ndarray) -> Roots:
+        if core.is_rough:
+            return super().polished(core, roots, leeway)
+        roots = roots._replace(coordinates=self.orthonormal(roots.coordinates, None)[0])
+        return self.from_basis(BasisPolisher(self.space, core, roots, leeway).finished())
 
     def roots_at_a_time(self, core: Core) -> int:
         return _MOST_ENTRIES // (8 * self.banded.size)
@@ -205,6 +225,7 @@ class BandedRoute(Route):
         return Reading(lambda _: on_unknowns)
 
     def sharpened(self, core: Core, s: np.ndarray, speeds: np.ndarray) -> Projection:
+        assert isinstance(core, BandedCore)
         return sharpened_core(self.banded, core, s, speeds)
 
     def from_basis(self, roots: Roots) -> Roots:
@@ -217,7 +238,7 @@ class BandedRoute(Route):
         return self.banded.image(0, y)
 
     def orthonormal(self, y: np.ndarray, core: Core | None) -> tuple[np.ndarray, Projection]:
-        if core is None or core.shapes is None:
+        if not isinstance(core, BandedCore):
             onto, projection = self.restrained(self.space.vectors[self.banded.order]).T, self.space.projection
         else:
             if self._onto[0] is not core:

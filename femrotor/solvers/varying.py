@@ -46,7 +46,8 @@ class Varying:
         if not 0 < len(speeds) <= _FEW:
             distinct, back = np.unique(speeds, return_inverse=True)
             return self.over(speeds) if len(distinct) == len(speeds) else self.over(distinct)[back]
-        self.prepare(speeds)
+        if not all(speed in self._kept for speed in speeds.tolist()):
+            self.prepare(speeds)
         return np.array([self._kept[speed] for speed in speeds.tolist()])
 
     def each(self, speeds: np.ndarray) -> np.ndarray:
