@@ -108,7 +108,10 @@ class Core:
     def _patterns(self) -> tuple[np.ndarray, np.ndarray]:
         """The powers of s and of W of each matrix. The matrices in rows, and after them each entry that varies."""
         matrices, varying = self.projection.polynomial, self.pencil.varying
-        patterns = [np.array(list(matrices.values())), *([varying.patterns(self.projection.on_varying)] if varying else [])]
+        patterns = [
+            np.array(list(matrices.values())),
+            *([varying.patterns(self.projection.on_varying)] if varying else []),
+        ]
         return np.array(list(matrices)).T, np.concatenate(patterns).reshape(-1, self.size**2)
 
     @cached_property
