@@ -17,7 +17,7 @@ def disk_energy_share(method: Method, modes: ModeSet) -> np.ndarray:
         centrifugal += stiffening_energy(method.rotor, modes, label, disk)
     if not bending.any():
         return bending
-    return np.minimum((bending + centrifugal) / (method.strain_energy(modes) + centrifugal), 1)
+    return np.clip((bending + centrifugal) / (method.strain_energy(modes) + centrifugal), 0, 1)
 
 
 def stiffening_energy(rotor: Rotor, modes: ModeSet, label: str, disk: Disk) -> np.ndarray:

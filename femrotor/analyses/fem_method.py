@@ -24,7 +24,7 @@ from femrotor.solvers.crossings import crossings
 from femrotor.solvers.eigen import Roots
 from femrotor.solvers.growth import may_grow
 from femrotor.solvers.rough import RoughRoots
-from femrotor.solvers.routes import route_for
+from femrotor.solvers.routes import Router, route_for
 from femrotor.solvers.subspace import Subspace
 
 NO_CRITICAL_SPEEDS = (
@@ -52,7 +52,14 @@ def shape_entries(groups: Iterable[Any], numbering: Numbering) -> tuple[np.ndarr
 
 class FemMethod:
     def __init__(
-        self, rotor: Rotor, mesh: Mesh, motion: str, speed: float | None, parked: bool, real: bool = False
+        self,
+        rotor: Rotor,
+        mesh: Mesh,
+        motion: str,
+        speed: float | None,
+        parked: bool,
+        real: bool = False,
+        route: Router = route_for,
     ) -> None:
         """With a `speed`, coefficients that vary are taken there. `parked` and `real` are as in the assembler."""
         self.rotor, self.mesh, self.motion = rotor, mesh, motion
@@ -61,7 +68,7 @@ class FemMethod:
         self.frame = "rotating" if assembly.rotating or (motion == "lateral" and first_not_round(rotor)) else "fixed"
         self.periodic = pencil.is_periodic
         del assembly  # on a fine mesh its matrices are worth freeing before the factorisation
-        self.pencil, self.route = pencil, route_for(pencil)
+        self.pencil, self.route = pencil, route(pencil)
         self.multiplicity = 2 if pencil.isotropic else 1  # of each real root
         self.rigid_motions = self.multiplicity * self.route.rigid
 
@@ -91,7 +98,7 @@ class FemMethod:
 
     def strain_energy(self, modes: ModeSet) -> np.ndarray:
         y = modes.coordinates.T.astype(complex)
-        energy = np.vecdot(y.T, self.route.restrained(y).T)
+        energy = np.vecdot(y.T, self.route.elastic_forces(y).T)
         if varying := self.pencil.varying:
             motions = self.route.states(y, varying.rows)
             energy = energy + np.vecdot(motions.T, varying.forces(varying.each(modes.speeds)[0], motions).T)

@@ -25,13 +25,13 @@ from femrotor.solvers.growth import first_growing
 from femrotor.solvers.harmonic import Points
 from femrotor.solvers.mixed import shift_of
 from femrotor.solvers.pencil import Pencil
-from femrotor.solvers.routes import Reading
+from femrotor.solvers.routes import Reading, Router, route_for
 from femrotor.units import RPM
 
 
 class Forced(FemMethod):
-    def __init__(self, request: Request, mesh: Mesh) -> None:
-        super().__init__(request.rotor, mesh, "lateral", request.speed, request.parked, real=True)
+    def __init__(self, request: Request, mesh: Mesh, route: Router) -> None:
+        super().__init__(request.rotor, mesh, "lateral", request.speed, request.parked, real=True, route=route)
         self.turning = int(self.pencil.rotating)  # the frame's spin over the speed
         self._parked = request.parked
         if self.turning:
@@ -115,12 +115,14 @@ class Forced(FemMethod):
         return [*found, f"{words}; stability will tell"]
 
 
-def forced_for(request: Request, frequency: float, speed: float) -> tuple[Forced, Solved[Any]]:
+def forced_for(
+    request: Request, frequency: float, speed: float, route: Router = route_for
+) -> tuple[Forced, Solved[Any]]:
     """On a mesh that is given, or that holds the modes up to this frequency to the tolerance."""
     if request.elements:
-        forced = Forced(request, checked_mesh(request.rotor, request.elements, request.degree))
+        forced = Forced(request, checked_mesh(request.rotor, request.elements, request.degree), route)
         return forced, Solved(request, forced, None, request.elements)
     solved = solved_at_rest(request, modes_below(request.rotor, frequency), speed)
     assert solved.method.mesh
-    forced = Forced(request, solved.method.mesh)
+    forced = Forced(request, solved.method.mesh, route)
     return forced, replace(solved, request=request, method=forced)

@@ -21,6 +21,7 @@ from femrotor.mesh import mesh_of
 from femrotor.model import Rotor
 from femrotor.model.fields import checked, require
 from femrotor.model.rotor import labelled, layout_of
+from femrotor.solvers.routes import Route
 from femrotor.solvers.stepping import NoBalanceError
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures
@@ -127,7 +128,8 @@ def transient(
     frequency = max(frequency, high * max(abs(layout_of(rotor).ratios)), 1 / run.duration)
     count = _first_count(rotor, run, frequency, step, len(probes))
 
-    forced, solved = forced_for(meshed.at(first) if first == last else meshed, frequency, high)
+    # Time steps need a basis, so it may as well serve for the checks.
+    forced, solved = forced_for(meshed.at(first) if first == last else meshed, frequency, high, Route)
     weights = [excitations.gravity(forced)] if gravity else []
     driving = excitations.turning_loads(forced, forced.rotor) + weights
     before = excitations.turning_loads(forced, replace(forced.rotor, unbalances=[])) + weights if sudden else driving

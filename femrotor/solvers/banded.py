@@ -1,11 +1,13 @@
 """A pencil assembled on its unknowns, for a mesh so short that Q(s, W) can be factorised afresh at every point.
 
-Vectors are columns of unknowns, in an order that keeps the band narrow. The restraint is P = L L'. L^-1 takes forces,
-and L' motions, to *whitened* coordinates, in which length is the root of energy.
+Vectors are columns of unknowns, in an order that keeps the band narrow. The elastic stiffness is P = L L'. L^-1 takes
+forces, and L' motions, to *whitened* coordinates, in which length is the root of energy.
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +20,7 @@ from femrotor.solvers.pencil import Pencil
 from femrotor.solvers.weights import Weights
 
 _FEWEST_MASSES = 30  # with fewer, one dense eigenproblem is quicker
-_MOST_UNKNOWNS, _MOST_WORK = 800, 400_000  # the work is unknowns x band^2
+_MOST_UNKNOWNS, _MOST_WORK = 400, 300_000  # beyond, a basis is quicker; the work is unknowns x band^2
 _WORST_CONDITION = 1e10  # up to here, each step with forces taken through the strains gains six digits
 _CACHED_ENTRIES = 120_000
 
@@ -169,9 +171,14 @@ class Banded:
 
 
 def banded_of(pencil: Pencil) -> Banded | None:
-    """None if the mesh is too long or too delicate for it, or the rotor is free."""
+    """None if the mesh is too long or too delicate for it, or the rotor is free or buckled."""
     if pencil.size > _MOST_UNKNOWNS or pencil.mass_rank < _FEWEST_MASSES:
         return None
+    # With all elastic terms in P, a taper or an axial force adds no direction to a core.
+    elastic, others = ([term for term in pencil.terms if term.is_elastic == kind] for kind in (True, False))
+    if len(elastic) > 1:
+        whole = replace(elastic[0], matrix=reduce(add, (term.matrix for term in elastic)))
+        pencil = replace(pencil, terms=(whole, *others))
     banded = Banded(pencil)
     if banded.band > NARROW_BAND:  # something joins distant nodes
         banded = min(banded, Banded(pencil, banded.narrower_order()), key=lambda each: each.band)

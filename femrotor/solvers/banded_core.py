@@ -33,6 +33,7 @@ class BandedCore(Core):
     """The whole is on some directions by falling gain, of which the core takes the first."""
 
     shapes: np.ndarray  # the unknowns of each direction
+    onto: np.ndarray  # from the unknowns to the directions
     gains: np.ndarray
 
     def lifted(self, coordinates: np.ndarray) -> np.ndarray:
@@ -90,6 +91,7 @@ class CoreFinder:
             radius,
             (low, high),
             shapes=shapes,
+            onto=banded.image(0, shapes).T,
             gains=gains,
         )
         self.cores, self.searched = [core, *self.cores[:3]], known or core

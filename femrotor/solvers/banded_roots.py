@@ -29,7 +29,7 @@ class BandedPolisher(Polisher):
     def __init__(self, banded: Banded, core: BandedCore, rough: Roots, leeway: np.ndarray) -> None:
         super().__init__(rough, leeway)
         self._banded, self._core, self._settled = banded, core, np.zeros(len(leeway), dtype=bool)
-        self.y, self._onto = np.ascontiguousarray(self.y, dtype=complex), banded.image(0, core.shapes).T
+        self.y, self._onto = np.ascontiguousarray(self.y, dtype=complex), core.onto
         self._rough_shapes = product(self._onto, self.y)
 
     def move(self, speeds: np.ndarray, s: np.ndarray) -> None:

@@ -100,7 +100,7 @@ def _through_core(route: Route, core: Core, order: float, low: float, high: floa
     if not _meet_line(polisher, order) or (abs(polisher.speeds / speeds - 1) > 5 * _MARGIN).any():
         return None
     s = polisher.s
-    same, products = abs(s[:, None] / s - 1) < 1e-9, abs(polisher.y.conj().T @ route.restrained(polisher.y))
+    same, products = abs(s[:, None] / s - 1) < 1e-9, abs(polisher.y.conj().T @ route.elastic_forces(polisher.y))
     if (same & (products**2 < 0.999 * np.outer(products.diagonal(), products.diagonal()))).any():
         return None  # a multiple root, which the core had split
     repeated = np.tril(same, -1).any(axis=1)  # reached from a neighbour's speed too

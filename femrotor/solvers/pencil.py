@@ -24,6 +24,11 @@ class Term:
         return np.asarray(self.unit * s**self.s_power * speed**self.speed_power)
 
     @property
+    def is_elastic(self) -> bool:
+        """Whether it is a constant stiffness that stores energy."""
+        return (self.s_power, self.speed_power, self.unit, self.symmetry) == (0, 0, 1, 1)
+
+    @property
     def conservative(self) -> bool:
         """Whether the term is Hermitian for imaginary s, so that it does no work over a cycle."""
         return (self.unit * 1j**self.s_power) ** 2 == self.symmetry

@@ -17,7 +17,7 @@ class RoughRoots:
 
     def __init__(self, route: Route, low: float, high: float) -> None:
         self._route, self._low, self._high = route, low, high
-        self.radius, self._by_core = 0.0, False
+        self.radius, self._covered, self._by_core = 0.0, 0.0, False
         self._core: Core | None = None  # without one, the small model is the whole basis
         self._solved: dict[tuple[Core, float], Eigenpairs] = {}  # the latest few
 
@@ -27,28 +27,15 @@ class RoughRoots:
 
     def lowest(self, speed: float, count: int, spare: int) -> Roots:
         """As `lowest_roots`, without the residuals. Among the last `spare` modes, some may be missing."""
-        route, sure = self._route, max(count - spare, 1)
-        if not self.radius:
-            self._by_core = count <= route.most_modes and route.has_core
-            self.widen(route.first_frequency(sure, count) if self._by_core else 0.0)
-            if not self.is_rough:
-                start_basis(route.space, count)
-        for _ in range(4):
-            values, coordinates = self._roots(speed)
-            modes = abs(values[oscillating(values)])
-            if len(modes) >= count and modes[sure - 1] <= self.radius:
-                kept = abs(values) <= modes[count - 1] * (1 + 1e-5)
-                speeds = np.full(kept.sum(), speed)
-                roots = Roots(values[kept], speeds, coordinates[:, kept], speeds + np.nan)
-                if self._core is None:
-                    return route.from_basis(roots)
-                return roots._replace(coordinates=self._core.lifted(roots.coordinates))
-            if not self.is_rough:
-                break
-            self.widen(modes[sure - 1] if len(modes) >= sure and modes[sure - 1] > self.radius else 1.3 * self.radius)
-        roots = lowest_roots(route.space, speed, count, self._high)
+        if roots := self._on_core(speed, count, spare):
+            return roots
+        if not self.is_rough:
+            start_basis(self._route.space, count)
+            if roots := self._on_model(speed, count, spare)[0]:
+                return self._route.from_basis(roots)
+        roots = lowest_roots(self._route.space, speed, count, self._high)
         self.widen(abs(roots.values).max(initial=0))
-        return route.from_basis(roots)
+        return self._route.from_basis(roots)
 
     def roughness(self, values: np.ndarray) -> np.ndarray:
         """How far each root may be off."""
@@ -87,8 +74,6 @@ class RoughRoots:
         self.radius = _HEADROOM * radius
         if self._by_core:
             self._core = self._route.covering_core(self.radius, self._low, self._high, _GAIN)
-        for speed in () if self.is_rough else dict.fromkeys([self._low, self._high, (self._low + self._high) / 2]):
-            roots_within(self._route.space, speed, self.radius, self._high)
         return True
 
     def narrow(self, radius: float) -> None:
@@ -118,8 +103,8 @@ class RoughRoots:
 
     def exact_lowest(self, speed: float, count: int) -> Roots:
         """As `lowest_roots`, but by way of the core if that is quicker and Newton's method finds every root from it."""
-        rough = self.lowest(speed, count + 2, spare=2) if self._route.is_quick_at_one_speed(count) else None
-        if rough and self.is_rough and np.isnan(rough.residuals).all():
+        rough = self._on_core(speed, count + 2, spare=2) if self._route.is_quick_at_one_speed(count) else None
+        if rough:
             sizes = abs(rough.values)
             near = sizes <= (1 + ROUGHNESS) * sizes[oscillating(rough.values)][count - 1]
             if not near.all():
@@ -130,8 +115,38 @@ class RoughRoots:
                     return roots.take(abs(roots.values) <= modes[count - 1] * (1 + 1e-5))
         return self._route.from_basis(lowest_roots(self._route.space, speed, count))
 
+    def _on_core(self, speed: float, count: int, spare: int) -> Roots | None:
+        """It is widened until it holds them. None if there is no core that does."""
+        if not self.radius:
+            self._by_core = count <= self._route.most_modes and self._route.has_core
+            self.widen(self._route.first_frequency(max(count - spare, 1), count) if self._by_core else 0.0)
+        for _ in range(4):
+            if self._core is None:
+                break
+            roots, needed = self._on_model(speed, count, spare)
+            if roots:
+                return roots._replace(coordinates=self._core.lifted(roots.coordinates))
+            self.widen(needed if needed > self.radius else 1.3 * self.radius)
+        return None
+
+    def _on_model(self, speed: float, count: int, spare: int) -> tuple[Roots | None, float]:
+        """The roots if the small model holds them as it is, and the radius that they seem to need."""
+        (values, coordinates), sure = self._roots(speed), max(count - spare, 1)
+        modes = abs(values[oscillating(values)])
+        needed = modes[sure - 1] if len(modes) >= sure else 0.0
+        if len(modes) < count or needed > self.radius:
+            return None, needed
+        kept = abs(values) <= modes[count - 1] * (1 + 1e-5)
+        speeds = np.full(kept.sum(), speed)
+        return Roots(values[kept], speeds, coordinates[:, kept], speeds + np.nan), needed
+
     @property
     def _model(self) -> Core:
+        """A basis is made to cover the radius only once it is needed, since that takes many dense eigenproblems."""
+        if self._core is None and self._covered < self.radius:
+            self._covered = self.radius
+            for speed in dict.fromkeys([self._low, self._high, (self._low + self._high) / 2]):
+                roots_within(self._route.space, speed, self.radius, self._high)
         return self._core or whole_core(self._route.space)
 
     def _roots(self, speed: float) -> Eigenpairs:

@@ -133,9 +133,9 @@ class Route:
         """These rows of the columns (q, e)."""
         return product(self.space.vectors[rows, : len(y)], y.astype(complex))
 
-    def restrained(self, y: np.ndarray) -> np.ndarray:
-        """The restraint on the columns."""
-        return product(self.space.projection.matrices[0][: len(y), : len(y)], y)
+    def elastic_forces(self, y: np.ndarray) -> np.ndarray:
+        pairs = zip(self.pencil.terms, self.space.projection.matrices, strict=True)
+        return product(sum(matrix[: len(y), : len(y)] for term, matrix in pairs if term.is_elastic), y)
 
     def orthonormal(self, y: np.ndarray, core: Core | None) -> tuple[np.ndarray, Projection]:
         """To compare shapes that lie near the core: their coordinates on an orthonormal basis, and its projection."""
@@ -147,10 +147,10 @@ class BandedRoute(Route):
 
     most_modes = 80
 
-    def __init__(self, banded: Banded) -> None:
-        super().__init__(banded.pencil)
+    def __init__(self, pencil: Pencil, banded: Banded) -> None:
+        super().__init__(pencil)
         self.banded, self._expected = banded, 0
-        self._onto: tuple[Core | None, np.ndarray] = None, np.zeros(0)
+        self._onto_basis = np.zeros((0, banded.size))  # from whitened motions
         self._finder = CoreFinder(banded)
         self._responses: dict[bytes, BandedResponses] = {}
 
@@ -234,29 +234,30 @@ class BandedRoute(Route):
     def states(self, y: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         return product(self.banded.with_strains, y.astype(complex, copy=False))[rows]
 
-    def restrained(self, y: np.ndarray) -> np.ndarray:
+    def elastic_forces(self, y: np.ndarray) -> np.ndarray:
         return self.banded.image(0, y)
 
     def orthonormal(self, y: np.ndarray, core: Core | None) -> tuple[np.ndarray, Projection]:
         if not isinstance(core, BandedCore):
-            onto, projection = self.restrained(self.space.vectors[self.banded.order]).T, self.space.projection
-        else:
-            if self._onto[0] is not core:
-                self._onto = core, self.restrained(core.shapes).T
-            onto, projection = self._onto[1], core.whole
-        return product(onto, y), projection
+            if len(self._onto_basis) != len(self.space):
+                self._onto_basis = np.linalg.pinv(self.banded.whitened_motions(self.space.vectors[self.banded.order]))
+            return product(self._onto_basis, self.banded.whitened_motions(y)), self.space.projection
+        return product(core.onto, y), core.whole
 
     def diverges(self) -> bool:
         at_rest = np.zeros(1)
-        if self.banded.is_positive(AtSpeeds(self.pencil, at_rest).weights(at_rest + 0j)):
+        if self.banded.is_positive(AtSpeeds(self.banded.pencil, at_rest).weights(at_rest + 0j)):
             return False
         self.space.cover(self.space.projection.shift, 0.0)
         return super().diverges()
 
 
+Router = Callable[[Pencil], Route]
+
+
 def route_for(pencil: Pencil) -> Route:
     banded = banded_of(pencil) if may_have_core(pencil) and not pencil.is_periodic else None
-    return BandedRoute(banded) if banded else Route(pencil)
+    return BandedRoute(pencil, banded) if banded else Route(pencil)
 
 
 def _if_rough(core: Core) -> Core | None:
