@@ -31,6 +31,16 @@ def dense_modes(rotor, speed, elements):
     return roots[roots.imag > 1e-6 * abs(roots)]
 
 
+def dense_response(rotor, speed, frequency, elements, place, force):
+    """The complex x at a node, under a force there with these complex x and y."""
+    system = fr.assemble(rotor, elements=elements, speed=speed)
+    at = np.isclose(system.unknowns.position_m, place) & (system.unknowns.name == "deflection")
+    load = np.zeros(len(at), dtype=complex)
+    load[at] = force
+    dynamic = system.stiffness + 1j * frequency * (system.damping + speed * system.gyroscopic)
+    return np.linalg.solve((dynamic - frequency**2 * system.mass).toarray(), load)[at][0]
+
+
 def assurance(first, second):
     """The modal assurance criterion of each pair of shapes."""
     a, b = first.reshape(len(first), -1), second.reshape(len(second), -1)

@@ -107,9 +107,9 @@ class Forced(FemMethod):
             return [*found, "a rotor that is not round can be unstable near its resonances; stability will tell"]
         if self.diverges():
             return [*found, "the rotor is statically unstable, so it never settles on a steady response"]
-        radius = 3 * max(frequency, shift_of(self.pencil))
+        solved = max(frequency, shift_of(self.pencil))
         speeds = np.unique(np.linspace(low, high, 9)).tolist()
-        if (speed := first_growing(self.route, speeds, radius)) is None:
+        if (speed := first_growing(self.route, speeds, 3 * solved, solved)) is None:
             return found
         words = f"the rotor seems unstable at {speed / RPM:.5g} rpm, and then never settles on a steady response"
         return [*found, f"{words}; stability will tell"]

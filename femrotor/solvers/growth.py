@@ -8,12 +8,15 @@ from femrotor.solvers.routes import Route
 _CLEARLY_DAMPED = 1e-3  # a damping ratio that a rough root cannot have by mistake
 
 
-def first_growing(route: Route, speeds: list[float], radius: float) -> float | None:
-    """The first of these rising speeds at which a root up to the radius seems to grow."""
+def first_growing(route: Route, speeds: list[float], radius: float, solved: float) -> float | None:
+    """The first of these rising speeds at which a root up to the radius seems to grow.
+
+    Without a core, roots beyond the radius that has been `solved` for may be overlooked.
+    """
     if _conserves_energy(route):
         return None
     core = route.known_core(1.1 * radius, speeds[0], speeds[-1]) if route.has_core else None
-    projection = route.projection if core else route.covering(speeds[-1], speeds[-1])
+    projection = route.projection if core else route.covering(solved, speeds[-1])
     for speed, values in zip(speeds, core.values_at(speeds) if core else [None] * len(speeds), strict=True):
         doubtful = (
             values is None or ((values.real > -_CLEARLY_DAMPED * abs(values)) & (abs(values) < 1.1 * radius)).any()
@@ -33,7 +36,7 @@ def may_grow(route: Route, speed: float, radius: float, known: float) -> bool:
     near = _damped_beyond(route.projection, speed, known or speed) if route.has_core else np.inf
     if near == np.inf:
         return _has_growing_root(route.projection, speed, radius)
-    return near > known and first_growing(route, [speed], min(near, radius)) is not None
+    return near > known and first_growing(route, [speed], min(near, radius), known or speed) is not None
 
 
 def _conserves_energy(route: Route) -> bool:

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from references import dense_modes, dense_response
 from rotors import STEEL, random_tabled_rotor, shaft
-from scipy import linalg
 
 import femrotor as fr
 from femrotor.solvers import banded_roots, core, crossings, mixed, polish, routes, subspace
@@ -19,16 +19,8 @@ def route(request, monkeypatch):
         monkeypatch.setattr(routes, "banded_of", lambda _: None)
 
 
-def matrices(rotor, speed):
-    system = fr.assemble(rotor, elements=ELEMENTS, speed=speed)
-    return system, *(A.toarray() for A in (system.stiffness, system.damping + speed * system.gyroscopic, system.mass))
-
-
 def all_modes(rotor, speed):
-    _, K, C, M = matrices(rotor, speed)
-    values = 1 / linalg.eigvals(np.vstack([-linalg.solve(K, np.hstack([C, M])), np.eye(len(K), 2 * len(K))]))
-    values = values[values.imag > 1e-6 * abs(values)]
-    return values[np.argsort(abs(values))]
+    return dense_modes(rotor, speed, ELEMENTS)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -76,11 +68,7 @@ def test_a_response_at_many_speeds(seed):
     place = rotor.unbalances[0].position
     found = fr.unbalance_response(rotor, speeds, at=place, elements=ELEMENTS)
     for k, W in list(enumerate(speeds))[::23]:
-        system, K, C, M = matrices(rotor, W)
-        at = np.isclose(system.unknowns.position_m, place) & (system.unknowns.name == "deflection")
-        load = np.zeros(len(K), dtype=complex)
-        load[at] = 1e-4 * W**2 * np.array([1, -1j])
-        expected = linalg.solve(K + 1j * W * C - W**2 * M, load)[at][0]
+        expected = dense_response(rotor, W, W, ELEMENTS, place, 1e-4 * W**2 * np.array([1, -1j]))
         assert found.x_amplitude_m[k] * np.exp(1j * found.x_phase_rad[k]) == pytest.approx(expected, rel=1e-7)
 
 

@@ -1,0 +1,154 @@
+"""Damped rotors on short meshes, which are solved on their band, against dense solves of the assembled matrices."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from references import dense_modes, dense_response
+from rotors import EXAMPLES, STEEL, shaft, supports, wheel
+from tuned_absorber import TunedAbsorber
+
+import femrotor as fr
+from femrotor.solvers import banded_core, banded_responses, routes
+
+
+@pytest.fixture
+def no_basis(monkeypatch):
+    """A fault on the band would otherwise only be slow, since the basis would take over."""
+    monkeypatch.setattr(routes, "Subspace", None)
+
+
+def bearings(*positions, **values):
+    return [fr.Bearing(position=position, **values) for position in positions]
+
+
+def tapered():
+    sections = [
+        fr.Section(length=0.5, outer_diameter=ends, material=STEEL, axial_force=-2e4)
+        for ends in ([0.03, 0.07], [0.07, 0.04])
+    ]
+    return fr.Rotor(sections=sections, bearings=bearings(0, 1, kxx=2e7, kyy=3e7, c=900))
+
+
+def slender():
+    """Its assembled stiffness is ill-conditioned, so forces must be taken through the strains."""
+    return shaft(2, 0.05, theory="euler-bernoulli", bearings=bearings(0.3, 1.6, kxx=2e5, kyy=3e5, c=80))
+
+
+KINDS = {
+    "linked shafts": (lambda: fr.load(EXAMPLES / "two-spool-engine.toml"), 30),
+    "tapered": (tapered, 20),
+    "slender": (slender, 40),
+    "isotropic": (lambda: shaft(bearings=bearings(0, 1, k=2e7, kxy=1e5, kyx=-1e5, c=900)), 20),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_modes_and_critical_speeds_need_no_basis(kind, no_basis):
+    rotor, elements = KINDS[kind][0](), KINDS[kind][1]
+    assert fr.modal(rotor, 400, modes=6, elements=elements).eigenvalue == pytest.approx(
+        dense_modes(rotor, 400, elements)[:6], rel=1e-8
+    )
+    critical = fr.critical_speeds(rotor, 700, min_speed=50, elements=elements)
+    assert critical.eigenvalue.imag == pytest.approx(critical.speed_rad_s, rel=1e-9)
+    assert len(critical.eigenvalue)
+    for root, speed in zip(critical.eigenvalue, critical.speed_rad_s, strict=True):
+        assert abs(dense_modes(rotor, speed, elements) / root - 1).min() < 1e-8
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_diagram_needs_no_basis(kind, no_basis):
+    rotor, elements = KINDS[kind][0](), KINDS[kind][1]
+    diagram = fr.campbell(rotor, np.linspace(300, 700, 41), modes=4, elements=elements)
+    for speed, roots in zip(diagram.speeds_rad_s[::10], diagram.eigenvalue.T[::10], strict=True):
+        expected = dense_modes(rotor, speed, elements)
+        nearest = abs(expected - roots[:, None]).argmin(axis=1)
+        assert roots == pytest.approx(expected[nearest], rel=1e-8)
+        assert len(set(nearest)) == 4
+
+
+def test_forty_modes(no_basis):
+    rotor = shaft(1, 0.12, bearings=bearings(0, 1, kxx=2e9, kyy=3e9, c=1e4))
+    assert fr.modal(rotor, 500, modes=40, elements=40).eigenvalue == pytest.approx(
+        dense_modes(rotor, 500, 40)[:40], rel=1e-8
+    )
+
+
+def test_a_mode_of_a_microgram_is_in_the_core():
+    mass, frequency, ratio = 1e-9, 1000, 0.05
+    absorber = TunedAbsorber(0.0, mass, mass * frequency**2, 2 * ratio * mass * frequency)
+    rotor = shaft(supports=supports(0, 1), custom_parts=[absorber])
+    root = frequency * (-ratio + 1j * np.sqrt(1 - ratio**2))
+    assert fr.modal(rotor, modes=4, elements=40).eigenvalue[2:] == pytest.approx(root, rel=1e-9)
+
+
+def test_every_copy_of_a_root_is_found():
+    rotor = shaft(6, supports=supports(*range(7), type="clamped"), bearings=bearings(*np.arange(6) + 0.5, c=50))
+    roots = fr.modal(rotor, modes=13, elements=48).eigenvalue
+    assert roots[:12] == pytest.approx(dense_modes(rotor, 0, 48)[0], rel=1e-8)
+    assert abs(roots[12]) > 2 * abs(roots[0])
+
+
+def test_without_a_core_a_diagram_is_not_solved_twice(monkeypatch):
+    rotor, speeds = slender(), np.linspace(300, 700, 21)
+    monkeypatch.setattr(banded_core, "LARGEST_GAIN", 0)
+    monkeypatch.setattr("femrotor.solvers.rough.RoughRoots.exact_lowest", None)
+    assert np.sort_complex(fr.campbell(rotor, speeds, modes=4, elements=20).eigenvalue[:, -1]) == pytest.approx(
+        np.sort_complex(dense_modes(rotor, 700, 20)[:4]), rel=1e-8
+    )
+
+
+@pytest.mark.parametrize("span_fails", [False, True])
+def test_a_response_over_many_resonances(span_fails, no_basis, monkeypatch):
+    rotor, frequencies = slender(), np.linspace(10, 5000, 700)
+    if span_fails:
+        monkeypatch.setattr(banded_responses, "_NEGLIGIBLE", 1e-3)
+    found = fr.frequency_response(rotor, frequencies, force_at=0.3, speed=300, elements=20)
+    expected = [dense_response(rotor, 300, frequency, 20, 0.3, [1, 0]) for frequency in frequencies[::19]]
+    assert found.receptance_m_per_n[0, ::19] == pytest.approx(expected, rel=1e-7, abs=0)
+
+
+def test_a_response_that_fails_its_check_is_solved_on_a_basis(monkeypatch):
+    rotor, frequencies = slender(), np.linspace(10, 900, 9)
+    monkeypatch.setattr(routes.Banded, "solver", lambda *_: lambda loads: 1e-7 * loads)
+    found = fr.frequency_response(rotor, frequencies, force_at=0.3, speed=300, elements=20)
+    expected = [dense_response(rotor, 300, frequency, 20, 0.3, [1, 0]) for frequency in frequencies]
+    assert found.receptance_m_per_n[0] == pytest.approx(expected, rel=1e-7, abs=0)
+
+
+def test_a_very_narrow_peak_is_at_its_critical_speed(no_basis):
+    unbalances = [fr.Unbalance(position=0.5, amount=1e-5)]
+    rotor = shaft(bearings=bearings(0, 1, k=2e7, c=0.5), unbalances=unbalances)
+    root = dense_modes(rotor, 490, 20)[1]
+    for _ in range(3):
+        root = dense_modes(rotor, root.imag, 20)[1]
+    found = fr.unbalance_response(rotor, [100, 900], at=0.5, elements=20)
+    assert found.peak_speed_rad_s == pytest.approx([root.imag], rel=1e-8)
+    assert found.amplification_factor == pytest.approx([root.imag / -root.real / 2], rel=2e-3)
+
+
+def test_without_a_core_a_growing_root_above_the_speed_is_noticed(monkeypatch):
+    seal = bearings(0.25, kxy=1e5, kyx=-1e5) + bearings(0.5, c=2000)
+    rotor = shaft(bearings=bearings(0, 1, k=2e8) + seal)
+    roots = dense_modes(rotor, 0, 20)
+    assert roots[:2].real.max() < 0 < roots[2:4].real.max()
+    monkeypatch.setattr(banded_core, "LARGEST_GAIN", 0)
+    found = fr.frequency_response(rotor, [100, 2500], force_at=0.25, elements=20)
+    assert any("seems unstable" in text for text in found.warnings)
+
+
+@pytest.mark.parametrize("tabulated", [False, True])
+def test_a_seal_that_overcomes_the_shaft_is_noticed(tabulated):
+    seal = {"speed": [0, 1000], "k": [-3e6, -4e6]} if tabulated else {"k": -3e6}
+    rotor = shaft(bearings=[*bearings(0, 1, k=2e7, c=500), *bearings(0.5, seal=True, **seal)])
+    rotor = replace(rotor, unbalances=[fr.Unbalance(position=0.5, amount=1e-5)])
+    assert any("statically unstable" in text for text in fr.unbalance_response(rotor, [300], elements=20).warnings)
+
+
+@pytest.mark.parametrize("damping", [0, 1e-3])
+def test_the_share_of_a_disk_counts_the_energy_of_a_taper(damping):
+    sections = [fr.Section(length=0.6, outer_diameter=[0.06, 0.03], material=STEEL)]
+    held = {"supports": supports(0, type="clamped"), "bearings": bearings(0.6, c=damping)}
+    rotor = fr.Rotor(sections=sections, disks=[wheel(0.6)], **held)
+    coarse, fine = (fr.modal(rotor, modes=4, **mesh) for mesh in ({"elements": 2, "degree": 9}, {"elements": 400}))
+    assert coarse.disk_energy_share == pytest.approx(fine.disk_energy_share, abs=1e-5)
