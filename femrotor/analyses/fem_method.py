@@ -20,11 +20,12 @@ from femrotor.mesh import Mesh
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round
 from femrotor.solvers.arrays import product
+from femrotor.solvers.banded.route import route_for
 from femrotor.solvers.crossings import crossings
 from femrotor.solvers.eigen import Roots
 from femrotor.solvers.growth import may_grow
 from femrotor.solvers.rough import RoughRoots
-from femrotor.solvers.routes import Router, route_for
+from femrotor.solvers.routes import Router
 from femrotor.solvers.subspace import Subspace
 
 NO_CRITICAL_SPEEDS = (

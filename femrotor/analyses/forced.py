@@ -21,11 +21,12 @@ from femrotor.elements.planes import node_unknowns
 from femrotor.elements.shaft import interpolation
 from femrotor.mesh import Mesh
 from femrotor.solvers.arrays import stacked
+from femrotor.solvers.banded.route import route_for
 from femrotor.solvers.growth import first_growing
 from femrotor.solvers.harmonic import Points
 from femrotor.solvers.mixed import shift_of
 from femrotor.solvers.pencil import Pencil
-from femrotor.solvers.routes import Reading, Router, route_for
+from femrotor.solvers.routes import Reading, Router
 from femrotor.units import RPM
 
 

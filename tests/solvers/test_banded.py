@@ -9,7 +9,8 @@ from rotors import EXAMPLES, STEEL, shaft, supports, wheel
 from tuned_absorber import TunedAbsorber
 
 import femrotor as fr
-from femrotor.solvers import banded_core, banded_responses, routes
+from femrotor.solvers import routes
+from femrotor.solvers.banded import core, matrices, responses
 
 
 @pytest.fixture
@@ -91,7 +92,7 @@ def test_every_copy_of_a_root_is_found():
 
 def test_without_a_core_a_diagram_is_not_solved_twice(monkeypatch):
     rotor, speeds = slender(), np.linspace(300, 700, 21)
-    monkeypatch.setattr(banded_core, "LARGEST_GAIN", 0)
+    monkeypatch.setattr(core, "LARGEST_GAIN", 0)
     monkeypatch.setattr("femrotor.solvers.rough.RoughRoots.exact_lowest", None)
     assert np.sort_complex(fr.campbell(rotor, speeds, modes=4, elements=20).eigenvalue[:, -1]) == pytest.approx(
         np.sort_complex(dense_modes(rotor, 700, 20)[:4]), rel=1e-8
@@ -102,7 +103,7 @@ def test_without_a_core_a_diagram_is_not_solved_twice(monkeypatch):
 def test_a_response_over_many_resonances(span_fails, no_basis, monkeypatch):
     rotor, frequencies = slender(), np.linspace(10, 5000, 700)
     if span_fails:
-        monkeypatch.setattr(banded_responses, "_NEGLIGIBLE", 1e-3)
+        monkeypatch.setattr(responses, "_NEGLIGIBLE", 1e-3)
     found = fr.frequency_response(rotor, frequencies, force_at=0.3, speed=300, elements=20)
     expected = [dense_response(rotor, 300, frequency, 20, 0.3, [1, 0]) for frequency in frequencies[::19]]
     assert found.receptance_m_per_n[0, ::19] == pytest.approx(expected, rel=1e-7, abs=0)
@@ -110,7 +111,7 @@ def test_a_response_over_many_resonances(span_fails, no_basis, monkeypatch):
 
 def test_a_response_that_fails_its_check_is_solved_on_a_basis(monkeypatch):
     rotor, frequencies = slender(), np.linspace(10, 900, 9)
-    monkeypatch.setattr(routes.Banded, "solver", lambda *_: lambda loads: 1e-7 * loads)
+    monkeypatch.setattr(matrices.Banded, "solver", lambda *_: lambda loads: 1e-7 * loads)
     found = fr.frequency_response(rotor, frequencies, force_at=0.3, speed=300, elements=20)
     expected = [dense_response(rotor, 300, frequency, 20, 0.3, [1, 0]) for frequency in frequencies]
     assert found.receptance_m_per_n[0] == pytest.approx(expected, rel=1e-7, abs=0)
@@ -132,7 +133,7 @@ def test_without_a_core_a_growing_root_above_the_speed_is_noticed(monkeypatch):
     rotor = shaft(bearings=bearings(0, 1, k=2e8) + seal)
     roots = dense_modes(rotor, 0, 20)
     assert roots[:2].real.max() < 0 < roots[2:4].real.max()
-    monkeypatch.setattr(banded_core, "LARGEST_GAIN", 0)
+    monkeypatch.setattr(core, "LARGEST_GAIN", 0)
     found = fr.frequency_response(rotor, [100, 2500], force_at=0.25, elements=20)
     assert any("seems unstable" in text for text in found.warnings)
 

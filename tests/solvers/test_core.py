@@ -8,7 +8,9 @@ from references import dense_modes, dense_response
 from rotors import STEEL, random_tabled_rotor, shaft
 
 import femrotor as fr
-from femrotor.solvers import banded_roots, core, crossings, mixed, polish, routes, subspace
+from femrotor.solvers import core, crossings, mixed, polish, subspace
+from femrotor.solvers.banded import roots as banded_roots
+from femrotor.solvers.banded import route as banded_route
 
 ELEMENTS = 9
 
@@ -16,7 +18,7 @@ ELEMENTS = 9
 @pytest.fixture(autouse=True, params=["banded", "basis"])
 def route(request, monkeypatch):
     if request.param == "basis":
-        monkeypatch.setattr(routes, "banded_of", lambda _: None)
+        monkeypatch.setattr(banded_route, "banded_of", lambda _: None)
 
 
 def all_modes(rotor, speed):
@@ -45,7 +47,7 @@ def test_critical_speeds_are_those_of_a_scan_without_the_core(seed, monkeypatch)
     for root, speed in zip(quick.eigenvalue, quick.speed_rad_s, strict=True):
         assert abs(all_modes(rotor, speed) / root - 1).min() < 1e-8
     monkeypatch.setattr(core, "may_have_core", lambda _: False)
-    monkeypatch.setattr(routes, "banded_of", lambda _: None)
+    monkeypatch.setattr(banded_route, "banded_of", lambda _: None)
     assert quick.speed_rad_s == pytest.approx(
         fr.critical_speeds(rotor, 1400, min_speed=100, elements=ELEMENTS).speed_rad_s, rel=1e-9
     )
@@ -129,7 +131,7 @@ def test_the_full_solves_of_a_sweep_do_not_grow_with_its_speeds(damping, monkeyp
 
     monkeypatch.setattr(mixed.MixedSolver, "solve", counted)
     monkeypatch.setattr(subspace, "assembled_solver", lambda _: None)
-    monkeypatch.setattr(routes, "banded_of", lambda _: None)
+    monkeypatch.setattr(banded_route, "banded_of", lambda _: None)
     for count in (30, 300):
         counts.append(0)
         fr.campbell(rotor, np.linspace(500, 1400, count), modes=4, elements=40)

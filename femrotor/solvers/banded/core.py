@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from femrotor.solvers.arrays import as_real, product
-from femrotor.solvers.banded import Banded
+from femrotor.solvers.banded.matrices import Banded
 from femrotor.solvers.core import FEWEST, LARGEST_GAIN, STIFFNESS_WEIGHT, Core
 from femrotor.solvers.dense import Projection
 from femrotor.solvers.weights import AtSpeeds

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from femrotor.solvers.arrays import product, squares_of
-from femrotor.solvers.banded import Banded
+from femrotor.solvers.banded.matrices import Banded
 from femrotor.solvers.harmonic import RESPONSE_GOAL, Points
 from femrotor.solvers.weights import AtSpeeds, Weights
 

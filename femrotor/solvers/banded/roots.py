@@ -1,7 +1,7 @@
 """From rough roots to those of the full problem, by Newton's method with a banded factorisation for each.
 
 A round factorises Q at a root as it stands. Newton's step is then one solve, and later steps reuse the factors. Many
-roots first take the cheaper steps of newton.py, on a basis that is complete.
+roots first take the cheaper steps of solvers/newton.py, on a basis that is complete.
 """
 
 from functools import cache, partial
@@ -9,8 +9,8 @@ from functools import cache, partial
 import numpy as np
 
 from femrotor.solvers.arrays import as_real, padded, product, squares_of
-from femrotor.solvers.banded import Banded
-from femrotor.solvers.banded_core import BandedCore, completed
+from femrotor.solvers.banded.core import BandedCore, completed
+from femrotor.solvers.banded.matrices import Banded
 from femrotor.solvers.core import FEWEST, LARGEST_CORE
 from femrotor.solvers.eigen import Roots
 from femrotor.solvers.newton import SplitPencil, iterate
