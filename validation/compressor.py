@@ -139,6 +139,9 @@ def beside_ross(path: str, peer: subprocess.Popen | None, name: str, job: Job) -
             f"  ROSS {theirs[0]['version']}: {seconds:.3f} s, {apart:.0e} apart; {seconds / min(ours):.1f} times ours"
         )
         held.append(verdict(f"{text} (at least {job.target})", seconds / min(ours) >= job.target))
+    if peer and name == "modal":  # ROSS builds its matrices as it loads
+        mine, its = best(lambda: run(fr.load(path)), 20), min(each["loading"] + each["seconds"] for each in theirs)
+        print(f"  from the file: {mine:.3f} s, and ROSS {its:.3f} s; {its / mine:.1f} times ours")
     return held
 
 

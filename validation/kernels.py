@@ -12,14 +12,34 @@ from scipy.linalg import lapack
 
 from femrotor.analyses import motion
 from femrotor.solvers import assembled, core, harmonic, mixed, polish
+from femrotor.solvers.banded import responses, roots
+from femrotor.solvers.banded.core import CoreFinder
 
-LAPACK = [(np.linalg, name) for name in ("eig", "eigvals", "eigh", "eigvalsh", "inv", "solve", "cholesky", "svd")]
-LAPACK += [(lapack, name) for name in ("dgbtrf", "dgbtrs", "dpbtrf", "dpbtrs", "dgetrf", "dgetrs", "dpstrf")]
+LAPACK = [(np.linalg, name) for name in ["eig", "eigvals", "eigh", "eigvalsh", "inv", "solve", "cholesky", "svd", "qr"]]
+LAPACK += [
+    (lapack, name)
+    for name in [
+        "dgbtrf",
+        "dgbtrs",
+        "zgbtrf",
+        "zgbtrs",
+        "dpbtrf",
+        "dpbtrs",
+        "zpbtrf",
+        "dtbtrs",
+        "dgetrf",
+        "dgetrs",
+        "dpstrf",
+        "dgeqrf",
+        "dorgqr",
+    ]
+]
 KERNELS = {
-    "small eigenproblems": [(core.Core, "roots")],
-    "Newton's steps on roots": [(polish.Polisher, "settle")],
-    "steps on responses": [(harmonic, "responses")],
-    "banded solves": [(assembled.AssembledSolver, "solve"), (mixed.MixedSolver, "solve")],
+    "finding a core": [(CoreFinder, "find")],
+    "small eigenproblems": [(core.Core, "roots"), (core.Core, "values_at")],
+    "Newton's steps on roots": [(polish.BasisPolisher, "settle"), (roots.BandedPolisher, "settle")],
+    "responses": [(harmonic, "responses"), (responses.BandedResponses, "solve")],
+    "solves for a basis": [(assembled.AssembledSolver, "solve"), (mixed.MixedSolver, "solve")],
     "time steps": [(motion, "integrate")],
 }
 
@@ -41,6 +61,7 @@ def kernel_times(job: Callable[[], object], repeats: int = 5) -> list[str]:
 
         return wrapper
 
+    job()  # which imports what it needs
     with ExitStack() as patches:
         for kernel, places in {None: LAPACK, **KERNELS}.items():
             for owner, name in places:

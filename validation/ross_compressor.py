@@ -40,8 +40,9 @@ if __name__ == "__main__":
     warm.run_modal(700.0)
     motion(warm, {"duration": 1e-3, "steps": 10, "speeds": [700.0, 701.0]})
     for request in map(json.loads, sys.stdin):
+        began = time.perf_counter()
         built = ross.Rotor.load(sys.argv[1])  # afresh, since results are cached
         start = time.perf_counter()
         values = JOBS[request["job"]](built, request)
         found = {"seconds": time.perf_counter() - start, "values": values.tolist(), "version": ross.__version__}
-        print("\nresult", json.dumps(found), flush=True)
+        print("\nresult", json.dumps(found | {"loading": start - began}), flush=True)
