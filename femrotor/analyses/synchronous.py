@@ -13,6 +13,7 @@ from femrotor.solvers.peaks import Peaks, around_poles, filled_grid, peaks_at, t
 from femrotor.solvers.poles import Poles
 
 _FAINT = 1e-6  # of the largest orbit along the shaft; a probe that reads less is at a node
+_APART = 1e-7
 
 
 class Readings(NamedTuple):
@@ -51,9 +52,12 @@ class Synchronous:
         floor = np.hstack(
             [floor, np.maximum(_FAINT * forces.max(axis=1, keepdims=True, initial=0), forces.max(axis=0) / 2)]
         )
+        # Of two speeds that differ by round-off either may read higher, and the pair would then bracket no top.
+        apart = np.diff(grid, prepend=-np.inf) > _APART * np.minimum(grid, high - low)
+        distinct, values, floor = grid[apart], values[apart], floor[apart]
         for _ in range(6):
-            size, (curve, place) = route.basis_size, tops_of(self._curves, grid, values, floor, count)
-            peaks = peaks_at(self._curves, grid, values, curve[curve < count], place[curve < count])
+            size, (curve, place) = route.basis_size, tops_of(self._curves, distinct, values, floor, count)
+            peaks = peaks_at(self._curves, distinct, values, curve[curve < count], place[curve < count])
             marks = np.unique(np.concatenate([place, peaks.lower, peaks.upper]))
             merged = self._merged(grid, found, np.setdiff1d(marks[np.isfinite(marks)], grid))
             if route.basis_size == size:
@@ -97,5 +101,5 @@ class Synchronous:
 def _apart(new: np.ndarray, old: np.ndarray) -> np.ndarray:
     """The new points, less those so near another that round-off could make a peak of the pair."""
     new = np.sort(new)
-    new = new[np.diff(new, prepend=0) > 1e-7 * new]
-    return new[abs(new[:, None] - old).min(axis=1) > 1e-7 * new]
+    new = new[np.diff(new, prepend=0) > _APART * new]
+    return new[abs(new[:, None] - old).min(axis=1) > _APART * new]

@@ -18,12 +18,15 @@ from femrotor.solvers.subspace import Subspace
 # Some bound is needed, since a nearly overdamped root of any size can cross the line. These are far from resonant.
 MOST_DAMPING = 0.95
 _MARGIN, _DAMPING_MARGIN = 0.02, 0.01  # twice what a frequency and a damping ratio on a fine core can be off by
+_SAME, _DISTINCT = 1e-8, 1e-6  # gaps between polished roots; between the two, round-off must not decide
 
 
 def crossings(route: Route, order: float, low: float, high: float) -> Roots:
     """All crossings from speed `low` to `high`, ascending, each confirmed by its residual at that speed."""
     radius = order * high / sine_of(MOST_DAMPING)
     core = route.covering_core(radius, low, high) if route.has_core else None
+    if not core and route.fallback:
+        return route.from_basis(crossings(route.fallback, order, low, high))
     roots = _through_core(route, core, order, low, high) if core else None
     if roots is None:
         roots = route.from_basis(_on_basis(route.space, order, low, high, radius))
@@ -100,9 +103,10 @@ def _through_core(route: Route, core: Core, order: float, low: float, high: floa
     if not _meet_line(polisher, order) or (abs(polisher.speeds / speeds - 1) > 5 * _MARGIN).any():
         return None
     s = polisher.s
-    same, products = abs(s[:, None] / s - 1) < 1e-9, abs(polisher.y.conj().T @ route.elastic_forces(polisher.y))
-    if (same & (products**2 < 0.999 * np.outer(products.diagonal(), products.diagonal()))).any():
-        return None  # a multiple root, which the core had split
+    gaps, products = abs(s[:, None] / s - 1), abs(polisher.y.conj().T @ route.elastic_forces(polisher.y))
+    same = (gaps < _SAME) & (products**2 >= 0.999 * np.outer(products.diagonal(), products.diagonal()))
+    if ((gaps < _DISTINCT) & ~same).any():
+        return None  # perhaps a multiple root, which the core had split
     repeated = np.tril(same, -1).any(axis=1)  # reached from a neighbour's speed too
     roots = Roots(s, polisher.speeds, polisher.y, polisher.residuals)
     return roots.take(~repeated & (abs(s.real) <= MOST_DAMPING * abs(s)))

@@ -79,7 +79,7 @@ class MixedSolver:
 
 
 def shift_of(pencil: Pencil) -> float:
-    """About the lowest bending frequency."""
+    """A frequency of the shaft's own, which is below its first bending one: far below, if a piece is very soft."""
     return _shift(pencil, _scaled_strains(pencil)[-1])
 
 

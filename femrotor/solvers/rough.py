@@ -26,7 +26,10 @@ class RoughRoots:
         return self._core is not None
 
     def lowest(self, speed: float, count: int, spare: int) -> Roots:
-        """As `lowest_roots`, without the residuals. Among the last `spare` modes, some may be missing."""
+        """As `lowest_roots`, without the residuals. Among the last `spare` modes, some may be missing.
+
+        Further roots are listed if they are too near to tell from those.
+        """
         if roots := self._on_core(speed, count, spare):
             return roots
         if not self.is_rough:
@@ -105,14 +108,12 @@ class RoughRoots:
         """As `lowest_roots`, but by way of the core if that is quicker and Newton's method finds every root from it."""
         rough = self._on_core(speed, count + 2, spare=2) if self._route.is_quick_at_one_speed(count) else None
         if rough:
-            sizes = abs(rough.values)
-            near = sizes <= (1 + ROUGHNESS) * sizes[oscillating(rough.values)][count - 1]
-            if not near.all():
-                roots = self.polished(rough.take(near), self.leeways(rough.values, rough.coordinates)[near])
-                roots = roots.take(np.argsort(abs(roots.values), kind="stable"))
-                modes = abs(roots.values[oscillating(roots.values)])
-                if np.isfinite(roots.residuals).all() and len(modes) >= count:
-                    return roots.take(abs(roots.values) <= modes[count - 1] * (1 + 1e-5))
+            near = self._may_be_within(rough.values, rough.values[oscillating(rough.values)][count - 1])
+            roots = self.polished(rough.take(near), self.leeways(rough.values, rough.coordinates)[near])
+            roots = roots.take(np.argsort(abs(roots.values), kind="stable"))
+            modes = abs(roots.values[oscillating(roots.values)])
+            if np.isfinite(roots.residuals).all() and len(modes) >= count:
+                return roots.take(abs(roots.values) <= modes[count - 1] * (1 + 1e-5))
         return self._route.from_basis(lowest_roots(self._route.space, speed, count))
 
     def _on_core(self, speed: float, count: int, spare: int) -> Roots | None:
@@ -136,9 +137,13 @@ class RoughRoots:
         needed = modes[sure - 1] if len(modes) >= sure else 0.0
         if len(modes) < count or needed > self.radius:
             return None, needed
-        kept = abs(values) <= modes[count - 1] * (1 + 1e-5)
+        kept = (abs(values) <= modes[count - 1] * (1 + 1e-5)) | self._may_be_within(values, modes[min(sure, count - 1)])
         speeds = np.full(kept.sum(), speed)
         return Roots(values[kept], speeds, coordinates[:, kept], speeds + np.nan), needed
+
+    def _may_be_within(self, values: np.ndarray, other: np.ndarray) -> np.ndarray:
+        """Whether each root could turn out no larger than the other, once both are exact."""
+        return abs(values) - self.roughness(values) <= abs(other) + self.roughness(other)
 
     @property
     def _model(self) -> Core:

@@ -49,6 +49,11 @@ class Route:
         return HarmonicSolver(self.space)
 
     @property
+    def fallback(self) -> "Route | None":
+        """Another route on this one's basis, which may have a core where this has none."""
+        return None
+
+    @property
     def basis_size(self) -> int:
         """While this stays the same, so does a response that is not checked."""
         return len(self.space)

@@ -153,3 +153,54 @@ def test_the_share_of_a_disk_counts_the_energy_of_a_taper(damping):
     rotor = fr.Rotor(sections=sections, disks=[wheel(0.6)], **held)
     coarse, fine = (fr.modal(rotor, modes=4, **mesh) for mesh in ({"elements": 2, "degree": 9}, {"elements": 400}))
     assert coarse.disk_energy_share == pytest.approx(fine.disk_energy_share, abs=1e-5)
+
+
+def test_each_of_many_critical_speeds_is_listed_once():
+    disk = fr.Disk(position=0.3, mass=50, polar_inertia=0.5, diametral_inertia=0.25)
+    rotor = shaft(disks=[disk], bearings=bearings(0, 1, k=1e8, c=1000))
+    below = (dense_modes(rotor, 5000, 30).imag < 2 * 5000).sum()
+    assert len(fr.critical_speeds(rotor, 5000, order=2).speed_rad_s) == below
+
+
+def test_nearly_equal_modes_at_rest_are_planar():
+    table = {"speed": [0, 1000], "kxx": [1e5, 1e7], "kyy": [1.01e5, 1.01e7], "c": 1000}
+    disk = fr.Disk(position=0.18, mass=5, polar_inertia=0.05, diametral_inertia=0.025)
+    rotor = shaft(0.6, 0.1, disks=[disk], bearings=[*bearings(0, **table), *bearings(0.6, k=1e8, c=1000)])
+    assert set(fr.campbell(rotor, np.linspace(0, 1000, 21), modes=8, elements=16).whirl[:, 0]) == {"planar"}
+
+
+def test_a_bow_at_rest_on_a_bearing_whose_table_starts_from_nothing():
+    held = [*bearings(0, k=1e7, c=1e3), *bearings(1, speed=[0, 500], k=[0, 1e6], c=1e3)]
+    rotor = shaft(1, 0.08, bearings=held, bows=[fr.Bow(position=0, length=1, amount=1e-5)])
+    found = fr.unbalance_response(rotor, [0, 500], at=[0.5, 1], elements=12)
+    assert found.major_m[found.speed_rad_s == 0] == pytest.approx([1e-5, 0], abs=1e-10)
+
+
+@pytest.mark.parametrize("steps", [-3, -2, -1, 1, 2, 3])
+@pytest.mark.parametrize("speed", [911.0, 914.0])
+def test_speeds_that_differ_by_round_off_do_not_hold_a_peak(speed, steps):
+    disk = fr.Disk(position=0.8, mass=17, polar_inertia=0.17, diametral_inertia=0.085)
+    held, unbalance = bearings(0, 2, kxx=3e6, kyy=4.5e6, c=300), fr.Unbalance(position=0.8, amount=1e-4)
+    rotor = shaft(2, disks=[disk], bearings=held, unbalances=[unbalance])
+    speeds = [100, speed, speed + steps * np.spacing(speed), 1200]
+    found = fr.unbalance_response(rotor, speeds, at=fr.Probe(position=0.8, angle=0), elements=10)
+    for peak, height in zip(found.peak_speed_rad_s, found.peak_amplitude_m, strict=True):
+        for W in (peak - 0.05, peak + 0.05):
+            assert abs(dense_response(rotor, W, W, 10, 0.8, 1e-4 * W**2 * np.array([1, -1j]))) < height
+    assert abs(found.peak_speed_rad_s - speed).min() < 5
+
+
+def test_a_rough_root_that_is_too_high_is_not_cut_off(monkeypatch):
+    rotor, roots_of = shaft(bearings=bearings(0, 1, k=2e7, c=300)), core.Core.roots
+    absorbers = [TunedAbsorber(0.1 * k, 1e-3, 1e-3 * (1000 + 5 * k) ** 2, 0.01) for k in (1, 2, 3)]
+    rotor = replace(rotor, custom_parts=absorbers)
+    expected = dense_modes(rotor, 0, 16)
+
+    def raised(model, speed):
+        values, y = roots_of(model, speed)
+        values = np.where(abs(abs(values / expected[2]) - 1) < 2e-3, 1.03 * values, values)
+        return values[order := abs(values).argsort()], y[:, order]
+
+    monkeypatch.setattr(core.Core, "roots", raised)
+    diagram = fr.campbell(rotor, [0, 1], modes=2, elements=16)
+    assert diagram.next_mode_rad_s[0] == pytest.approx(expected[2].imag, rel=1e-8)

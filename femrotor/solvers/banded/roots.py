@@ -18,7 +18,7 @@ from femrotor.solvers.polish import Polisher, is_alike
 from femrotor.solvers.residuals import RESIDUAL_GOAL, RESIDUAL_LIMIT
 from femrotor.solvers.weights import AtSpeeds, Weights
 
-_MOST_ROUNDS, _MOST_STEPS, _FEW_SPEEDS = 6, 5, 9
+_MOST_ROUNDS, _MOST_STEPS = 6, 5
 _CLOSELY, _IN_BULK = 1e-10, 3e-8  # the last step in log s; what is left is some hundred times less
 _ENTRIES_AT_A_TIME, _GAIN = 45_000, 0.1
 
@@ -26,8 +26,9 @@ _ENTRIES_AT_A_TIME, _GAIN = 45_000, 0.1
 class BandedPolisher(Polisher):
     """The coordinates are the unknowns, and are overwritten. The core must hold all the rough roots."""
 
-    def __init__(self, banded: Banded, core: BandedCore, rough: Roots, leeway: np.ndarray) -> None:
+    def __init__(self, banded: Banded, core: BandedCore, rough: Roots, leeway: np.ndarray, in_bulk: bool) -> None:
         super().__init__(rough, leeway)
+        self._in_bulk = in_bulk
         self._banded, self._core, self._settled = banded, core, np.zeros(len(leeway), dtype=bool)
         self.y, self._onto = np.ascontiguousarray(self.y, dtype=complex), core.onto
         self._rough_shapes = product(self._onto, self.y)
@@ -46,7 +47,7 @@ class BandedPolisher(Polisher):
         if (self._settled | self._lost).all():
             self.residuals[self._lost] = np.inf
             return
-        banded, in_bulk = self._banded, len(set(self.speeds.tolist())) > _FEW_SPEEDS
+        banded, in_bulk = self._banded, self._in_bulk
         pencil = AtSpeeds(banded.pencil, self.speeds)
         goals = (RESIDUAL_LIMIT / 2, _IN_BULK) if in_bulk else (RESIDUAL_GOAL, _CLOSELY)
         if in_bulk and len(self.s) > banded.size**2 / 1000 and self._core.size <= LARGEST_CORE:

@@ -1,5 +1,7 @@
 """The way to the roots and responses of a damped pencil whose mesh is short."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 
@@ -19,6 +21,10 @@ from femrotor.solvers.weights import AtSpeeds
 
 _REACH = 2.2  # a response asks for a core for its resonances, and then for one this much wider for its stability
 
+_FEW_SPEEDS = 9
+_MOST_MIXING = 1e-4  # of a neighbour's shape into a root's own
+_SLACK, _SLOW = 1e-4, 1e-2  # of the typical stiffness, and of the first frequency on that
+
 
 class BandedRoute(Route):
     """Coordinates are the unknowns themselves. A basis is made only if a solve has to fall back on one."""
@@ -31,6 +37,12 @@ class BandedRoute(Route):
         self._onto_basis = np.zeros((0, banded.size))  # from whitened motions
         self._finder = CoreFinder(banded)
         self._responses: dict[bytes, BandedResponses] = {}
+
+    @cached_property
+    def fallback(self) -> Route:
+        route = Route(self.pencil)
+        route.space = self.space
+        return route
 
     @property
     def basis_size(self) -> int:
@@ -75,14 +87,15 @@ class BandedRoute(Route):
         roots_within(self.space, speed, radius, speed)
         return self.space.projection
 
-    def polisher(self, core: Core, roots: Roots, leeway: np.ndarray) -> Polisher:
+    def polisher(self, core: Core, roots: Roots, leeway: np.ndarray, in_bulk: bool = False) -> Polisher:
         assert isinstance(core, BandedCore)
         widest = max(core, *self._finder.cores, self._finder.searched or core, key=lambda each: each.radius)
-        return BandedPolisher(self.banded, widest, roots, leeway)
+        return BandedPolisher(self.banded, widest, roots, leeway, in_bulk)
 
     def polished(self, core: Core, roots: Roots, leeway: np.ndarray) -> Roots:
         if core.is_rough:
-            return super().polished(core, roots, leeway)
+            found = self.polisher(core, roots, leeway, len(set(roots.speeds.tolist())) > _FEW_SPEEDS).finished()
+            return found._replace(residuals=np.where(_may_be_mixed(found), np.inf, found.residuals))
         roots = roots._replace(coordinates=self.orthonormal(roots.coordinates, None)[0])
         return self.from_basis(BasisPolisher(self.space, core, roots, leeway).finished())
 
@@ -93,6 +106,8 @@ class BandedRoute(Route):
         if (key := loads.tobytes()) not in self._responses:
             self._responses[key] = BandedResponses(self.banded, loads)
         q, passed = self._responses[key].solve(points)
+        if self._is_slack_at_rest:  # round-off along the motion that is nearly free would pass the check
+            passed &= abs(points.frequencies) > _SLOW * frequency_estimates(self.banded, 1).max(initial=0)
         if not passed.all():
             y = super().responses(loads, points.take(~passed))[:, 0]
             q[:, ~passed] = super().states(y.T, self.banded.order)
@@ -123,11 +138,28 @@ class BandedRoute(Route):
         return product(core.onto, y), core.whole
 
     def diverges(self) -> bool:
-        at_rest = np.zeros(1)
-        if self.banded.is_positive(AtSpeeds(self.banded.pencil, at_rest).weights(at_rest + 0j)):
+        if not self._is_slack_at_rest:
             return False
         self.space.cover(self.space.projection.shift, 0.0)
         return super().diverges()
+
+    @cached_property
+    def _is_slack_at_rest(self) -> bool:
+        """Whether along some shape the stiffness is then negative, or far below the typical one."""
+        weights = AtSpeeds(self.banded.pencil, np.zeros(1)).weights(np.zeros(1, dtype=complex))
+        weights.terms[0] -= _SLACK
+        return not self.banded.is_positive(weights)
+
+
+def _may_be_mixed(roots: Roots) -> np.ndarray:
+    """A shape holds as much of a neighbour's as its residual over the gap between the two."""
+    order, gaps = np.lexsort([abs(roots.values), roots.speeds]), np.full(len(roots.values), np.inf)
+    s, speeds = roots.values[order], roots.speeds[order]
+    for step in (1, 2, 3):
+        apart = np.where(speeds[step:] == speeds[:-step], abs(s[step:] / s[:-step] - 1), np.inf)
+        for which in (order[step:], order[:-step]):
+            gaps[which] = np.minimum(gaps[which], apart)
+    return (gaps < _MOST_MIXING) & (roots.residuals > _MOST_MIXING * gaps)
 
 
 def route_for(pencil: Pencil) -> Route:
