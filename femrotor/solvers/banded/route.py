@@ -15,7 +15,7 @@ from femrotor.solvers.dense import Projection
 from femrotor.solvers.eigen import Roots, roots_within
 from femrotor.solvers.harmonic import Points
 from femrotor.solvers.pencil import Pencil
-from femrotor.solvers.polish import BasisPolisher, Polisher
+from femrotor.solvers.polish import BasisPolisher, Polisher, is_alike
 from femrotor.solvers.routes import MOST_ENTRIES, Reading, Route
 from femrotor.solvers.weights import AtSpeeds
 
@@ -153,13 +153,14 @@ class BandedRoute(Route):
 
 def _may_be_mixed(roots: Roots) -> np.ndarray:
     """A shape holds as much of a neighbour's as its residual over the gap between the two."""
-    order, gaps = np.lexsort([abs(roots.values), roots.speeds]), np.full(len(roots.values), np.inf)
-    s, speeds = roots.values[order], roots.speeds[order]
+    (s, speeds, y, residuals), mixed = roots, np.zeros(len(roots.values), dtype=bool)
+    order = np.lexsort([abs(s), speeds])
     for step in (1, 2, 3):
-        apart = np.where(speeds[step:] == speeds[:-step], abs(s[step:] / s[:-step] - 1), np.inf)
-        for which in (order[step:], order[:-step]):
-            gaps[which] = np.minimum(gaps[which], apart)
-    return (gaps < _MOST_MIXING) & (roots.residuals > _MOST_MIXING * gaps)
+        pairs = np.array([order[step:], order[:-step]])
+        gaps = np.where(np.ptp(speeds[pairs], axis=0), np.inf, abs(s[pairs[0]] / s[pairs[1]] - 1))
+        pairs = pairs[:, (gaps < _MOST_MIXING) & (residuals[pairs].max(axis=0) > _MOST_MIXING * gaps)]
+        mixed[pairs[:, ~is_alike(y[:, pairs[0]], y[:, pairs[1]], 1 - 1e-8)]] = True  # a root may be listed twice
+    return mixed
 
 
 def route_for(pencil: Pencil) -> Route:
