@@ -121,7 +121,10 @@ def ross_time(peer: subprocess.Popen, name: str, ours: Any) -> dict:
     if isinstance(ours, fr.TransientResult):
         request |= {"duration": DURATION, "steps": len(ours.time_s) - 1, "speeds": ours.speed_rad_s[[0, -1]].tolist()}
     print(json.dumps(request), file=peer.stdin, flush=True)
-    return next(json.loads(line[7:]) for line in peer.stdout if line.startswith("result "))
+    for line in peer.stdout:
+        if line.startswith("result "):
+            return json.loads(line.removeprefix("result "))
+    sys.exit(f"ROSS stopped with exit code {peer.wait()} during '{name}'. Is it installed, and is there memory enough?")
 
 
 def beside_ross(path: str, peer: subprocess.Popen | None, name: str, job: Job) -> list[bool]:

@@ -1,5 +1,6 @@
 """Times one job in ROSS for each line of standard input. compressor.py runs this where ROSS is installed."""
 
+import gc
 import json
 import sys
 import time
@@ -46,3 +47,5 @@ if __name__ == "__main__":
         values = JOBS[request["job"]](built, request)
         found = {"seconds": time.perf_counter() - start, "values": values.tolist(), "version": ross.__version__}
         print("\nresult", json.dumps(found | {"loading": start - began}), flush=True)
+        del built
+        gc.collect()  # or each unbalance response leaves 2.7 GB behind
