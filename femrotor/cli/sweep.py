@@ -1,5 +1,6 @@
 """The command that runs a design study."""
 
+import threading
 import warnings
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from femrotor.progress import quietly
 from femrotor.studies.outputs import outputs_of
 from femrotor.studies.sweep import STUDY_SUFFIXES, sweep
 
+_WATCH_SECONDS = 5.0
 _EPILOGUE = """\
 The analysis takes its own options too, which `femrotor ANALYSIS --help` lists. For example:
   femrotor sweep pump.toml critical --max-speed 9000rpm --random 'bearing.*.k=+-20%' --output study.h5
@@ -107,4 +109,18 @@ def _cluster(address: str | None) -> Iterator[dict[str, Any]]:
     with client:
         if not (threads := sum(client.nthreads().values())):
             tell("warning", "the cluster has no workers yet; waiting for one")
-        yield {"executor": client, "jobs": min(threads, 4096) or None}
+        done = threading.Event()
+        threading.Thread(target=_watch_workers, args=(client, bool(threads), done), daemon=True).start()
+        try:
+            yield {"executor": client, "jobs": min(threads, 4096) or None}
+        finally:
+            done.set()
+
+
+def _watch_workers(client: Any, had_some: bool, done: threading.Event) -> None:
+    """Dask waits for new workers for ever, which would look like a slow case."""
+    with suppress(Exception):  # the sweep itself reports a lost scheduler
+        while not done.wait(_WATCH_SECONDS):
+            if not (has_some := bool(client.nthreads())) and had_some:
+                tell("warning", "the cluster has lost all its workers; waiting for one")
+            had_some = has_some

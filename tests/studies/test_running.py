@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -15,6 +16,7 @@ from workers import counted_mass, fatal_mass
 
 import femrotor as fr
 from femrotor.cli import main
+from femrotor.cli import sweep as sweep_command
 
 MODEL = EXAMPLES / "overhung-fan.toml"
 STUDY = {"random": {"bearing.*.k": "+-30%", "disk.1.mass": "-4:9"}, "samples": 14, "max_speed": 900.0, "elements": 3}
@@ -52,6 +54,24 @@ def test_the_same_on_a_dask_cluster(here, tmp_path):
         assert main([*line, "--scheduler", cluster.scheduler_address]) == 0
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 8
     assert fr.load_result(tmp_path / "study.h5") == here
+
+
+def test_a_cluster_that_loses_its_workers_says_so_and_goes_on_with_new_ones(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    how = {"n_workers": 1, "processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
+    said, warned = [], threading.Event()
+    monkeypatch.setattr(sweep_command, "_WATCH_SECONDS", 0.02)
+    monkeypatch.setattr(sweep_command, "tell", lambda _, text: (said.append(text), warned.set()))
+    with (
+        distributed.LocalCluster(**how, local_directory=tmp_path) as cluster,
+        sweep_command._cluster(cluster.scheduler_address) as where,
+    ):
+        cluster.scale(0)
+        assert warned.wait(60)
+        cluster.scale(1)
+        study = fr.sweep(jeffcott(), "info", grid={"disk.1.mass": [1, 2]}, **where)
+    assert said == ["the cluster has lost all its workers; waiting for one"]
+    assert list(study.failure) == ["", ""]
 
 
 def test_a_case_that_kills_its_process_is_found_and_recorded():
