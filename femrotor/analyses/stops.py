@@ -15,7 +15,8 @@ from femrotor.solvers.tracking import LOST, SPARE, Tracker
 
 JUST_ABOVE_REST, ROUGH_CHOICE = -1, -2  # stand in for a stop's column
 _SPEEDS_AT_A_TIME = 200
-_LONGEST_STRIDE, _LARGEST_CHANGE = 0.12, 0.06  # of the speed, and of a root, between two speeds that are solved
+# Between two speeds that are solved: of the speed, of a branch's root, and of any other root.
+_LONGEST_STRIDE, _BRANCH_CHANGE, _OTHER_CHANGE = 0.12, 0.06, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,12 +138,9 @@ class Walk:
         if not (sure & (likeness > 0.97)).all() or end.wanted.max() >= len(carried) or matched.max() >= len(carried):
             return None
         a, b = last.modes.take(carried), modes.take(matched)
-        change = abs(b.values - a.values)
-        if (
-            (change > _LARGEST_CHANGE * abs(a.values)).any()
-            or not source.is_smooth(modes, matched)
-            or self._widened(end)
-        ):
+        change, allowed = abs(b.values - a.values), np.full(len(carried), _OTHER_CHANGE)
+        allowed[last.on] = _BRANCH_CHANGE
+        if (change > allowed * abs(a.values)).any() or not source.is_smooth(modes, matched) or self._widened(end):
             return None
         start, stop = coordinates_of([a, b]).reshape(2, len(carried), -1)
         stop *= (np.vecdot(start, start) / np.vecdot(start, stop))[:, None]

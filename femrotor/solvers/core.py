@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from femrotor.solvers import single
 from femrotor.solvers.arrays import product
 from femrotor.solvers.dense import Eigenpairs, Projection
 from femrotor.solvers.pencil import Pencil
@@ -54,7 +55,7 @@ class Core:
         if self.turn is None:
             return self.whole.roots(speed)
         try:
-            inverses, states = np.linalg.eig(self._operators(np.array([speed]))[0])
+            inverses, states = single.eig(self._operators(np.array([speed]))[0])
         except np.linalg.LinAlgError:
             return self.projection.roots(speed)
         values, which = self._values(inverses)
@@ -64,7 +65,7 @@ class Core:
         """The roots alone, for many speeds at once."""
         if self.turn is not None:
             with suppress(np.linalg.LinAlgError):
-                return [self._values(each)[0] for each in np.linalg.eigvals(self._operators(np.array(speeds)))]
+                return [self._values(single.eigvals(each))[0] for each in self._operators(np.array(speeds))]
         return [self.projection.roots(speed, vectors=False)[0] for speed in speeds]
 
     def turned(self, projection: Projection) -> Projection:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from femrotor.solvers import single
 from femrotor.solvers.arrays import product, squares_of
 from femrotor.solvers.dense import Projection
 from femrotor.solvers.weights import AtSpeeds, Weights
@@ -19,13 +20,13 @@ class SplitPencil:
     """A projection's blocks, for the first `size` coordinates and the outer ones.
 
     What is *seen* of a shape is each term's image on the core, and then the motion of what varies with the speed.
-    Outer forces are small, so taking them in `single` precision still leaves a residual of about 1e-8.
+    Outer forces are small and inverses only steer, so `in_single` precision the residual is still about 1e-8.
     """
 
-    def __init__(self, projection: Projection, size: int, single: bool = False) -> None:
+    def __init__(self, projection: Projection, size: int, in_single: bool = False) -> None:
         pencil, E, self.size = projection.pencil, projection.on_varying, size
         self._varying = pencil.varying
-        self.outer_type: Any = np.complex64 if single else np.complex128
+        self.outer_type: Any = np.complex64 if in_single else np.complex128
         # The restraint may be the identity less shift^2 M, which saves a product in every step.
         self._skipped = int(projection.holds_whole_mass and bool(pencil.mass_term))
         kinds = [(t.s_power, t.speed_power, t.unit, k == pencil.mass_term) for k, t in enumerate(pencil.terms)]
@@ -37,7 +38,7 @@ class SplitPencil:
         if self._skipped:
             self._mixes[list(summed).index(pencil.mass_term or 0), 0] = -(projection.shift**2)
         A, core, outer = np.array(list(summed.values())), slice(size), slice(size, None)
-        real = np.float32 if single else np.float64
+        real = np.float32 if in_single else np.float64
         self._near, self._on_core = np.vstack([*A[:, core, core], E[:, core]]), E[:, core]
         self._far = np.vstack([*A[:, core, outer], E[:, outer]], dtype=real)
         self._outer, self._outer_from_core = (
@@ -46,7 +47,7 @@ class SplitPencil:
         self._diagonals, self._images = A.diagonal(axis1=1, axis2=2).T[outer], len(A) * size
         varying = [self._varying.patterns(self._on_core)] if self._varying else []
         patterns = np.concatenate([[matrix[core, core] for matrix in projection.matrices], *varying])
-        self._patterns = np.zeros((len(patterns), size + 1, size + 1))  # with a border of zeros
+        self._patterns = np.zeros((len(patterns), size + 1, size + 1), dtype=real)  # with a border of zeros
         self._patterns[:, core, core] = patterns
 
     def near(self, inner: np.ndarray) -> np.ndarray:
@@ -89,7 +90,8 @@ class SplitPencil:
 
     def framed(self, weights: Weights) -> np.ndarray:
         """(size + 1, size + 1, points) Q on the core, with a border of zeros."""
-        flat = product(self._patterns.reshape(len(self._patterns), -1).T, np.vstack([weights.terms, weights.entries.T]))
+        factors = np.vstack([weights.terms, weights.entries.T], dtype=self.outer_type)
+        flat = product(self._patterns.reshape(len(self._patterns), -1).T, factors)
         return flat.reshape(*self._patterns.shape[1:], -1)
 
     def bordered_inverses(self, at: AtSpeeds, s: np.ndarray, inner: np.ndarray) -> np.ndarray:
@@ -97,7 +99,8 @@ class SplitPencil:
         size, bordered = self.size, self.framed(at.weights(s))
         bordered[:size, size] = self.core_forces(at.weights(s, derivative=True), inner, self.near(inner))
         bordered[size, :size] = inner.conj()
-        return np.linalg.inv(bordered.transpose(2, 0, 1))[..., :size]
+        matrices = bordered.transpose(2, 0, 1)
+        return (single.inverses(matrices) if self.outer_type is np.complex64 else np.linalg.inv(matrices))[..., :size]
 
 
 @np.errstate(all="ignore")
@@ -161,4 +164,4 @@ def iterate(
 
 def _each(matrices: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Each matrix on its own column."""
-    return (matrices @ columns.T[..., None])[..., 0].T.copy()
+    return (matrices @ columns.T.astype(matrices.dtype, order="C")[..., None])[..., 0].T.astype(complex, order="C")

@@ -68,7 +68,7 @@ class BandedPolisher(Polisher):
 
     def _on_complete_basis(self, pencil: AtSpeeds, goal: float) -> None:
         banded, (basis, projection) = self._banded, completed(self._banded, self._core.shapes)
-        split_at, onto_basis = cache(partial(SplitPencil, projection, single=True)), basis.T.astype(np.float32)
+        split_at, onto_basis = cache(partial(SplitPencil, projection, in_single=True)), basis.T.astype(np.float32)
         for which in self._unsettled(_ENTRIES_AT_A_TIME // banded.size):
             size = self._core.size_for(abs(self.s[which[len(which) * 5 // 6]]), _GAIN)
             split = split_at(min(max(size, FEWEST // (1 + banded.pencil.isotropic)), len(self._onto) - 1))
