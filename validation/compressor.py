@@ -149,17 +149,15 @@ def beside_ross(path: str, peer: subprocess.Popen | None, name: str, job: Job) -
 
 
 def fine_mesh(rotor: fr.Rotor, elements: int) -> None:
-    one = best(partial(JOBS["modal"].run, rotor, elements=elements), 3)
-    print(f"{elements:,} elements, 8 modes at one speed: {one:.2f} s")
+    """The jobs take turns here too."""
+    jobs = {"8 modes at one speed": JOBS["modal"].run}
     for count in (51, 501):
         speeds = np.linspace(LOW, HIGH, count)
-        sweeps = {
-            "Campbell diagram": partial(fr.campbell, speeds=speeds, modes=8),
-            "unbalance": at_wheel(fr.unbalance_response, speeds),
-        }
-        for words, sweep in sweeps.items():
-            seconds = best(partial(sweep, rotor, elements=elements), 2)
-            print(f"  {words}, {count} speeds: {seconds:.2f} s, or {seconds / one:.1f} such solves")
+        jobs[f"Campbell diagram, {count} speeds"] = partial(fr.campbell, speeds=speeds, modes=8)
+        jobs[f"unbalance, {count} speeds"] = at_wheel(fr.unbalance_response, speeds)
+    rounds = [[best(partial(job, rotor, elements=elements), 1) for job in jobs.values()] for _ in range(2 * ROUNDS)]
+    for words, seconds in zip(jobs, times := np.min(rounds, axis=0), strict=True):
+        print(f"{elements:,} elements, {words}: {seconds:.2f} s, or {seconds / times[0]:.1f} solves at one speed")
 
 
 def main() -> int:

@@ -32,6 +32,9 @@ LAPACK += [
         "dpstrf",
         "dgeqrf",
         "dorgqr",
+        "sgeev",
+        "cgetrf",
+        "cgetri",
     ]
 ]
 KERNELS = {
