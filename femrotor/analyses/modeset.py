@@ -126,8 +126,7 @@ class ModeSet:
         sense, areas = 2 * np.sign(self.values.imag) * oscillating(self.values) / squares, (x * y.conj()).imag
         index, swept = np.clip((areas @ weights * sense).round(12), -1, 1) + 0.0, abs(areas) @ weights * abs(sense)
         mixed = (swept - abs(index)) / 2 > _MIXED * swept
-        turning = np.where(mixed, "mixed", np.where(index > 0, "forward", "backward"))
-        return np.where(swept < _STRAIGHT, "planar", turning), index
+        return np.select([swept < _STRAIGHT, mixed, index > 0], ["planar", "mixed", "forward"], "backward"), index
 
     @cached_property
     def scale_factors(self) -> np.ndarray:
@@ -153,8 +152,6 @@ def joined(sets: list[ModeSet]) -> ModeSet:
 def coordinates_of(sets: list[ModeSet]) -> np.ndarray:
     """End to end, with short ones filled with zeros."""
     counts, widths = zip(*(modes.coordinates.shape for modes in sets), strict=True)
-    if len(set(widths)) == 1:
-        return np.concatenate([modes.coordinates for modes in sets], dtype=complex)
     found = np.zeros((max(widths), sum(counts)), dtype=complex).T
     for modes, end, count, width in zip(sets, accumulate(counts), counts, widths, strict=True):
         found[end - count : end, :width] = modes.coordinates

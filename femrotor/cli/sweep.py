@@ -15,7 +15,7 @@ from femrotor.cli.convert import tell
 from femrotor.errors import FemrotorError, InputError, RotorWarning, brief, located, one_of
 from femrotor.progress import quietly
 from femrotor.studies.outputs import outputs_of
-from femrotor.studies.sweep import STUDY_SUFFIXES, sweep
+from femrotor.studies.sweep import MOST_JOBS, STUDY_SUFFIXES, sweep
 
 _WATCH_SECONDS = 5.0
 _EPILOGUE = """\
@@ -112,7 +112,7 @@ def _cluster(address: str | None) -> Iterator[dict[str, Any]]:
         done = threading.Event()
         threading.Thread(target=_watch_workers, args=(client, bool(threads), done), daemon=True).start()
         try:
-            yield {"executor": client, "jobs": min(threads, 4096) or None}
+            yield {"executor": client, "jobs": min(threads, MOST_JOBS) or None}
         finally:
             done.set()
 

@@ -27,6 +27,7 @@ class SplitPencil:
         pencil, E, self.size = projection.pencil, projection.on_varying, size
         self._varying = pencil.varying
         self.outer_type: Any = np.complex64 if in_single else np.complex128
+        self._inverses_of: Any = single.inverses if in_single else np.linalg.inv
         # The restraint may be the identity less shift^2 M, which saves a product in every step.
         self._skipped = int(projection.holds_whole_mass and bool(pencil.mass_term))
         kinds = [(t.s_power, t.speed_power, t.unit, k == pencil.mass_term) for k, t in enumerate(pencil.terms)]
@@ -99,8 +100,7 @@ class SplitPencil:
         size, bordered = self.size, self.framed(at.weights(s))
         bordered[:size, size] = self.core_forces(at.weights(s, derivative=True), inner, self.near(inner))
         bordered[size, :size] = inner.conj()
-        matrices = bordered.transpose(2, 0, 1)
-        return (single.inverses(matrices) if self.outer_type is np.complex64 else np.linalg.inv(matrices))[..., :size]
+        return self._inverses_of(bordered.transpose(2, 0, 1))[..., :size]
 
 
 @np.errstate(all="ignore")
