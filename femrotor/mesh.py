@@ -1,6 +1,6 @@
 """Where the nodes go."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +21,8 @@ class Mesh:
     places: np.ndarray  # ascending, along the layout
     layout: Layout
     degree: int = CLASSIC_DEGREE  # of the deflection within an element
+    # By a flexible disk's label: the mixes of its plate's modes that are unknowns, if not all of them are.
+    radial_shapes: dict[str, np.ndarray] = field(default_factory=dict)
 
     def node_at(self, position: float, shaft: str | None = None) -> int:
         place = self.layout.place(position, shaft)

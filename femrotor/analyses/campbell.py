@@ -15,6 +15,7 @@ from femrotor.methods.heavy_damping import check_frame, heavily_damped, kept, lo
 from femrotor.methods.lowest import root_change, shortfall
 from femrotor.methods.mesh_forecast import frequency_of_mode
 from femrotor.methods.modes import ModeSet
+from femrotor.methods.radial_shapes import Reach, reach_of_modes
 from femrotor.methods.refinement import Method, solve
 from femrotor.methods.request import MOST_MODES, count_within, request_for, speeds_of
 from femrotor.model import Rotor
@@ -196,7 +197,8 @@ def campbell(
 
     size = max(count, request.modes_within(search.frequency))
     frequency = max(frequency_of_mode(rotor, count + 2), search.frequency) if request.tolerance else 0.0
-    solved = solve(request, size, frequency, run, change)
+    reach = Reach(max(reach_of_modes(rotor, count + 2, top).frequency, 1.3 * search.frequency), top)
+    solved = solve(request, size, frequency, run, change, reach=reach)
     found, sweep = solved.outcome
     fields, rows = critical_fields(search, solved, found, skip) if found else ({}, np.zeros(0, dtype=int))
 

@@ -16,6 +16,7 @@ from femrotor.methods.mesh_forecast import frequency_of_mode
 from femrotor.methods.modes import ModeSet
 from femrotor.methods.orbits import major
 from femrotor.methods.probes import point_words, probe_at, probes_of
+from femrotor.methods.radial_shapes import reach_of_modes
 from femrotor.methods.refinement import Method, Solved, method_on, rough_mesh, solve
 from femrotor.methods.request import MOST_MODES, Request, count_within, request_for, speed_of, with_nodes_at
 from femrotor.methods.senses import sense_of
@@ -240,5 +241,6 @@ def _antinode(request: Request, speed: float, count: int) -> Probe:
         return modal_change(found, speed, min(_FEW_MODES, count), finer)
 
     frequency = frequency_of_mode(rotor, count) if request.tolerance else 0.0
-    places, ranks = ranked(solve(request.at(speed), count, frequency, enough_modes, change).outcome)
+    reach = reach_of_modes(rotor, count, speed)
+    places, ranks = ranked(solve(request.at(speed), count, frequency, enough_modes, change, reach=reach).outcome)
     return probe_at(rotor, places[ranks.argmax()])

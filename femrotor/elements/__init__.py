@@ -7,7 +7,7 @@ from femrotor.elements.bearing import bearing_blocks, pedestal_blocks, support_b
 from femrotor.elements.coupling import coupling_blocks
 from femrotor.elements.disk import disk_blocks
 from femrotor.elements.joins import Joined, joined_to
-from femrotor.elements.plate import plate_blocks
+from femrotor.elements.plate import plate_block, shapes_on
 from femrotor.elements.rod import rod_blocks
 from femrotor.elements.shaft import shaft_blocks
 from femrotor.mesh import Mesh
@@ -33,6 +33,6 @@ def joined_blocks(rotor: Rotor, mesh: Mesh, joined: Joined) -> Iterator[tuple[st
         yield from ((PEDESTALS, block) for block in pedestal_blocks(rotor, mesh, motion))
         yield from ((PEDESTALS, block) for block in bearing_blocks(rotor, mesh, motion))
     for label, disk, plate in plates_of(rotor) if "lateral" in joined.motions else ():
-        ratio = mesh.layout.ratio_of(disk)
-        yield from ((label, block) for block in plate_blocks(plate, mesh.node_at(disk.position, disk.shaft), ratio))
+        node, ratio = mesh.node_at(disk.position, disk.shaft), mesh.layout.ratio_of(disk)
+        yield label, plate_block(plate, shapes_on(mesh, label, plate), node, ratio)
     yield from joined.custom_blocks

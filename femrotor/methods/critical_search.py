@@ -8,6 +8,7 @@ from femrotor.errors import InputError, brief
 from femrotor.methods.bearing_speeds import running_range
 from femrotor.methods.fem import NO_CRITICAL_SPEEDS
 from femrotor.methods.modes import ModeSet
+from femrotor.methods.radial_shapes import Reach
 from femrotor.methods.refinement import Method, Solved, farthest, solve
 from femrotor.methods.request import Request, orders_of
 from femrotor.model import Rotor
@@ -41,7 +42,8 @@ class Search:
     def solved(self, request: Request) -> Solved[list[ModeSet]]:
         if first_not_round(request.rotor):
             raise InputError(NO_CRITICAL_SPEEDS)
-        return solve(request, request.modes_within(self.frequency), self.frequency, self.run, self.change)
+        modes, reach = request.modes_within(self.frequency), Reach(1.3 * self.frequency, self.high)
+        return solve(request, modes, self.frequency, self.run, self.change, reach=reach)
 
     def run(self, method: Method) -> list[ModeSet]:
         return [method.critical(order, self.low, self.high) for order in self.orders]

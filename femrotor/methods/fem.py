@@ -15,7 +15,7 @@ from femrotor.elements.joins import joined_to
 from femrotor.elements.shaft import same_interiors
 from femrotor.errors import InputError
 from femrotor.mesh import Mesh
-from femrotor.methods.modes import ModeSet, Sampling, circular, in_order, shape_places
+from femrotor.methods.modes import ModeSet, Sampling, circular, in_order
 from femrotor.methods.sampler import Sampler, sampling_of
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round
@@ -45,6 +45,7 @@ def assembly_of(
 
 class FemMethod:
     coarser: "FemMethod | None" = None  # if this one is made to check the mesh of that
+    largest_root = 0.0  # the |s| of the checked roots that it has given
 
     def __init__(
         self,
@@ -181,6 +182,8 @@ class FemMethod:
 
     def modes_of(self, roots: Roots) -> ModeSet:
         """In the order given."""
+        checked = abs(roots.values[~np.isnan(roots.residuals)])
+        self.largest_root = max(self.largest_root, checked.max(initial=0))
         return ModeSet(roots.values, roots.speeds, roots.residuals, self._shapes, roots.coordinates.T, self._sampling)
 
     def _shapes(self, coordinates: np.ndarray) -> np.ndarray:
@@ -188,8 +191,10 @@ class FemMethod:
 
     @cached_property
     def _sampling(self) -> Sampling:
-        return sampling_of(shape_places(self.rotor), self.numbering, self.motions)
+        return sampling_of(self.rotor, self.mesh, self.numbering, self.motions)
 
     @cached_property
     def _sampler(self) -> Sampler:
-        return Sampler(self.mesh, self.numbering, self._sampling.places, self.motions, self.pencil.isotropic)
+        return Sampler(
+            self.rotor, self.mesh, self.numbering, self._sampling.places, self.motions, self.pencil.isotropic
+        )

@@ -14,6 +14,7 @@ from femrotor.methods.bearing_speeds import table_warnings
 from femrotor.methods.exact import AsymmetricExactMethod, ExactMethod, RodExactMethod
 from femrotor.methods.fem import FemMethod
 from femrotor.methods.mesh_forecast import DEGREES, cheapest_mesh, frequency_of_mode
+from femrotor.methods.radial_shapes import Reach, radial_shapes
 from femrotor.methods.request import Request
 from femrotor.methods.richardson import ROUND_OFF
 from femrotor.model import Rotor
@@ -24,6 +25,7 @@ Method = FemMethod | ExactMethod
 T = TypeVar("T")
 
 _MARGIN = 1.25  # on the estimate, which is the change on a finer mesh that has a small error of its own
+_FOR_DISKS = 0.1  # of the tolerance
 _MOST_MESHES = 12
 
 
@@ -111,11 +113,12 @@ def solve(
     run: Callable[[Method], T],
     change: Callable[[T, Method], float],
     counted: bool = False,
+    reach: Reach | None = None,
 ) -> Solved[T]:
     """`run` an analysis of about this many modes, up to about this frequency.
 
     `change` tells how far an outcome's frequencies move on a finer mesh. If the outcome is the lowest modes, they
-    are `counted` there too.
+    are `counted` there too. With a forecast of its `reach`, flexible disks get only the shapes that this takes.
     """
     request.check_size(modes)
     rotor, tolerance = request.rotor, request.tolerance
@@ -134,14 +137,19 @@ def solve(
         with located(f"a tolerance of {tolerance:g} needs too fine a mesh"):
             request.check_size(modes, *((2 * elements, degree) if lumped else (elements, degree + 2)))
         mesh = mesh_of(rotor, elements, degree)
+        if reach and (request.method, request.motion) == ("fem", "lateral"):
+            mesh = replace(mesh, radial_shapes=radial_shapes(rotor, reach, _FOR_DISKS * tolerance))
         method = method_on(request, mesh)
         if counted and not attempt and isinstance(method, FemMethod):  # one count, on the finer mesh, serves for both
             method.solver.leaves_count = True
         outcome = run(method)
+        if reach and mesh.radial_shapes and isinstance(method, FemMethod) and method.largest_root > reach.frequency:
+            reach = reach._replace(frequency=1.5 * method.largest_root)
+            continue
         finer = method_on(request, halved(mesh) if lumped else replace(mesh, degree=degree + 2))
         if isinstance(finer, FemMethod) and isinstance(method, FemMethod):
             finer.coarser = method
-        error = change(outcome, finer) * (4 / 3 if lumped else 1)
+        error = change(outcome, finer) * (4 / 3 if lumped else 1) + _FOR_DISKS * tolerance * bool(mesh.radial_shapes)
         if counted and isinstance(finer, FemMethod) and finer.has_more_roots():
             error = max(error, 2 * tolerance)  # a mode was missed, or one beyond those found is resolved far worse
         if isinstance(method, FemMethod):

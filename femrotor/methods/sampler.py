@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from femrotor.assembly.numbering import HELD, Numbering
+from femrotor.assembly.numbering import HELD, Numbering, OwnPoints
 from femrotor.block import SHAFT
+from femrotor.elements.plate import shapes_on
 from femrotor.elements.rod import rod_interpolation
 from femrotor.elements.shaft import interpolation
 from femrotor.mesh import Mesh
-from femrotor.methods.modes import Sampling, circular
+from femrotor.methods.modes import Sampling, circular, shape_places
+from femrotor.model import Rotor
+from femrotor.plate import plates_of
 from femrotor.solvers.arrays import product
 
 
@@ -31,18 +34,40 @@ def shape_matrix(groups: Iterable[Any], numbering: Numbering, places: int) -> sp
     return matrix
 
 
-def sampling_of(places: np.ndarray, numbering: Numbering, motions: tuple[str, ...]) -> Sampling:
+def _own_samples(rotor: Rotor, mesh: Mesh, own: OwnPoints) -> tuple[np.ndarray, sparse.csr_array | None]:
+    """For each sample of the parts' own unknowns a point of that part, and the matrix from the points, if any.
+
+    A flexible disk is sampled in its plate's modes, whichever mixes of them the mesh has.
+    """
+    if not mesh.radial_shapes.keys() & set(own.owners):
+        return np.arange(len(own.owners)), None
+    shapes = {label: shapes_on(mesh, label, plate) for label, _, plate in plates_of(rotor)}
+    firsts = np.flatnonzero(np.append(True, own.owners[1:] != own.owners[:-1]))
+    runs = np.split(np.arange(len(own.owners)), firsts[1:])
+    blocks = [shapes.get(own.owners[run[0]], sparse.eye_array(len(run))) for run in runs]
+    points = [np.resize(run, block.shape[0]) for run, block in zip(runs, blocks, strict=True)]
+    return np.concatenate(points), sparse.csr_array(sparse.block_diag([sparse.coo_array(each) for each in blocks]))
+
+
+def sampling_of(rotor: Rotor, mesh: Mesh, numbering: Numbering, motions: tuple[str, ...]) -> Sampling:
     """A motion that is joined to the leading one is sampled at the same places, as if it were a part of that name."""
-    own, joined = numbering.own_points(), motions[1:]
-    owners = np.concatenate([own.owners, *(np.full(len(places), motion) for motion in joined)])
-    return Sampling(places, np.concatenate([own.places, *[places] * len(joined)]), owners)
+    places, own, joined = shape_places(rotor), numbering.own_points(), motions[1:]
+    points = _own_samples(rotor, mesh, own)[0]
+    owners = np.concatenate([own.owners[points], *(np.full(len(places), motion) for motion in joined)])
+    return Sampling(places, np.concatenate([own.places[points], *[places] * len(joined)]), owners)
 
 
 class Sampler:
     """Takes shapes at the samples of `sampling_of`."""
 
     def __init__(
-        self, mesh: Mesh, numbering: Numbering, places: np.ndarray, motions: tuple[str, ...], isotropic: bool
+        self,
+        rotor: Rotor,
+        mesh: Mesh,
+        numbering: Numbering,
+        places: np.ndarray,
+        motions: tuple[str, ...],
+        isotropic: bool,
     ) -> None:
         """If `isotropic`, the pencil's unknowns are x + iy."""
         self._isotropic = isotropic
@@ -57,9 +82,11 @@ class Sampler:
             for motion in motions
         )
         own = numbering.own_points()
-        own_counts = np.bincount(4 * own.point + own.component, minlength=4 * len(own.places))
-        pieces = [(each.data, each.indices, each.indptr[1:] - each.indptr[:-1]) for each in (leading, *joined)]
-        pieces.insert(1, (np.ones(len(own.rows)), own.rows, own_counts))
+        ends = np.append(0, np.bincount(4 * own.point + own.component, minlength=4 * len(own.places)).cumsum())
+        parts = sparse.csr_array((np.ones(len(own.rows)), own.rows, ends), (len(ends) - 1, len(numbering)))
+        if (to_samples := _own_samples(rotor, mesh, own)[1]) is not None:
+            parts = sparse.kron(to_samples, sparse.eye_array(4), format="csr") @ parts
+        pieces = [(each.data, each.indices, each.indptr[1:] - each.indptr[:-1]) for each in (leading, parts, *joined)]
         values, columns, counts = map(np.concatenate, zip(*pieces, strict=True))
         self._count = len(counts) // 4
         if isotropic:  # the rows of x alone
