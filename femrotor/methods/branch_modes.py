@@ -10,6 +10,9 @@ from femrotor.methods.refinement import Method
 from femrotor.solvers.eigen.roots import oscillating
 from femrotor.solvers.speeds.sweep import RootSweep
 
+# For Newton's method, on a root that only shows where a branch goes, and on one that is to be told by its value.
+_STEP_TO_FOLLOW, _STEP_TO_TELL = 0.05, 1e-3
+
 
 class BranchModes:
     """For a method whose every solve is exact."""
@@ -55,14 +58,27 @@ class FemBranchModes(BranchModes):
         self._method = method
         self._speeds = set(speeds.tolist())
         self._sweep = RootSweep(method.solver, speeds[0], speeds[-1])
+        self._told: set[float] = set()  # the speeds at which a known root is to be found among the modes
         self._pending: dict[float, np.ndarray] = {}
 
     def lowest(self, speed: float, count: int) -> ModeSet:
-        return in_order(self._method.modes_of(self._sweep.lowest(speed, count, speed not in self._speeds)))
+        roots = self._sweep.lowest(speed, count)
+        if speed not in self._speeds and len(roots.values):
+            self._sweep.settle(speed, abs(roots.values[-1]), _STEP_TO_TELL if speed in self._told else _STEP_TO_FOLLOW)
+            roots = self._sweep.lowest(speed, count)
+        return in_order(self._method.modes_of(roots))
+
+    def reaching(self, speed: float, radius: float, count: int) -> int:
+        self._told.add(speed)
+        self._sweep.lowest(speed, count)
+        self._sweep.holds(speed, radius)
+        return super().reaching(speed, radius, count)
 
     def confirms(self, speed: float, modes: ModeSet) -> bool:
         if not np.isnan(modes.residuals).any():
             return True
+        if not self._sweep.holds(speed, abs(modes.values).max()):
+            return False
         self._pending[speed] = np.append(self._pending.get(speed, []), modes.values)
         if not self.has_guesses:
             self.check()

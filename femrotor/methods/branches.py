@@ -170,17 +170,23 @@ class _Walk:
             if sure and also_sure and before in last.on and stop.on[curve := last.on.tolist().index(before)] == after:
                 curves[crossing] = curve
                 return last, stop
+            if sure and also_sure and before not in last.on and after not in stop.on:
+                curves[crossing], last = len(last.on), self._taken_up(last, before, column)
+                return last, self._confirmed(last, stop.speed, is_whole=True)
         count = self._source.reaching(speed, 1.001 * abs(root), max(int(oscillating(last.modes.values).sum()) - 1, 1))
         here = self._step(last, speed, count)
         distances = abs(here.modes.values / root - 1)
         same = np.flatnonzero(distances < min(2 * distances.min(initial=1) + _SAME, _SAME_IF_UNCHECKED))
         free = [k for k in np.flatnonzero(np.isin(here.on, same)).tolist() if k not in taken]
         if not free and len(new := same[~np.isin(same, here.on)]):
-            free = [len(here.on)]
-            self._starts.setdefault(column - 1, []).append(here._replace(on=np.append(0 * here.on + LOST, new[0])))
-            here = here._replace(on=np.append(here.on, new[0]))
+            free, here = [len(here.on)], self._taken_up(here, new[0], column)
         curves[crossing] = free[0] if free else LOST
         return here, self._confirmed(here, stop.speed, is_whole=True)
+
+    def _taken_up(self, stop: Stop, mode: int, column: int) -> Stop:
+        """With a further curve, which is later followed down from the column before this one."""
+        self._starts.setdefault(column - 1, []).append(stop._replace(on=np.append(0 * stop.on + LOST, mode)))
+        return stop._replace(on=np.append(stop.on, mode))
 
     def _likest(self, own: ModeSet, modes: ModeSet) -> tuple[int, bool]:
         matched, sure, _ = self._tracker.match(own, np.zeros(1, dtype=int), modes)

@@ -11,6 +11,7 @@ import numpy as np
 
 from femrotor.solvers.arrays import product
 from femrotor.solvers.eigen.projected import Projection, is_semidefinite
+from femrotor.solvers.operator import weights_at
 
 GAIN = 0.2  # with this much of Q left outside the model, a root at the radius moves by a few per cent at most
 _STIFFNESS_WEIGHT = 10  # a stiffness left outside would move the lowest roots as much as the highest
@@ -22,19 +23,26 @@ _COSTLY, _MORE_IF_COSTLY = 200, 1000  # on a basis this large, many modes are wo
 _LEAST_MASS, _LEAST_STIFFNESS = 1e-8, 1e-11
 _SLOW = 1e-3  # of the origin; a free rotor's roots below this cannot be told from its rigid-body ones
 _FARTHEST = 100  # times the radius; roots beyond it count as infinite
-_KEPT_ENTRIES = 8_000_000
+_KEPT_ENTRIES, _SPEED_STEP = 8_000_000, 1e-6
 
 
 class Guess(NamedTuple):
     """All roots of the small model at one speed. With x = (s - origin) / radius,
 
-    Q(s)^-1 = right @ diag(1 / (1 - x * inverses)) @ left.
+    Q(s)^-1 = right @ diag(1 / (1 - x * inverses)) @ left,  on the directions that move, once the others are condensed.
     """
 
     values: np.ndarray
     inverses: np.ndarray  # 1 / x of each root
     right: np.ndarray
     left: np.ndarray
+    following: np.ndarray  # the motion of the static directions, for each that moves
+    passing: np.ndarray  # the force on those that move, for one on each static direction
+    static: np.ndarray  # the compliance of the static directions
+
+    def shapes(self, which: np.ndarray | slice) -> np.ndarray:
+        right = self.right[:, which]
+        return np.vstack([right, product(self.following, right)]) if len(self.static) else right
 
 
 class Dominant:
@@ -47,14 +55,8 @@ class Dominant:
         self, whole: Projection, turn: np.ndarray, sizes: tuple[int, int], radius: float, speeds: tuple[float, float]
     ) -> None:
         """The `sizes` are of the directions that move, and of the static ones after them, which only follow those."""
-        self.size, self._moving, self.radius, self.origin, self._speeds = (
-            sum(sizes),
-            sizes[0],
-            radius,
-            whole.shift,
-            speeds,
-        )
-        self.directions, self._turn = turn[:, : self._moving], turn
+        self.size, self.moving, self.radius, self.origin = sum(sizes), sizes[0], radius, whole.shift
+        self.directions, self._turn, self._speeds = turn[:, : self.moving], turn, speeds
         self.projection = whole.on(turn[:, : self.size])
         self._turned: tuple[Projection, Projection] | None = None
         self._guesses: dict[float, Guess] = {}
@@ -73,17 +75,22 @@ class Dominant:
         if 4 * self.size**2 * len(self._guesses) > _KEPT_ENTRIES:
             self._guesses.clear()
         if new := [speed for speed in dict.fromkeys(speeds.tolist()) if speed not in self._guesses]:
-            matrices, compliances, (onto, back, static) = self._state_matrices(np.array(new))
+            matrices, compliances, condensation = self._state_matrices(np.array(new))
             inverses, states = (part.astype(complex, copy=False) for part in np.linalg.eig(matrices))
-            right = back @ states[:, : self._moving]
-            left = np.linalg.solve(states, np.concatenate([compliances, 0 * compliances], axis=1)) @ onto
-            if count := self.size - self._moving:  # each static direction counts as a root at infinity
-                inverses = np.pad(inverses, ((0, 0), (0, count)))
-                right, left = np.pad(right, ((0, 0), (0, 0), (0, count))), np.pad(left, ((0, 0), (0, count), (0, 0)))
-                right[:, -count:, -count:], left[:, -count:, -count:] = np.eye(count), static
-            found = map(Guess, self._values(inverses, np.array(new)), inverses, right, left)
+            left = np.linalg.solve(states, np.concatenate([compliances, 0 * compliances], axis=1))
+            values = self._values(inverses, np.array(new))
+            found = map(Guess, values, inverses, states[:, : self.moving], left, *condensation)
             self._guesses.update(zip(new, found, strict=True))
         return [self._guesses[speed] for speed in speeds.tolist()]
+
+    def slopes(self, speed: float, which: np.ndarray) -> np.ndarray:
+        """ds/dW of these guesses."""
+        guess, step, p = self.guesses(np.array([speed]))[0], _SPEED_STEP * speed, self.moving
+        s, shapes = guess.values[which], guess.shapes(which)
+        points = (weights_at(self.projection.pencil, s, np.full(len(s), each)) for each in (speed, speed + step))
+        forces = np.subtract(*(self.projection.apply(weights, shapes) for weights in points)) / -step
+        forces = forces[:p] + guess.passing @ forces[p:]
+        return self.radius / guess.inverses[which] * (guess.left[which] * forces.T).sum(axis=1)
 
     def turned(self, projection: Projection) -> Projection:
         if self._turned is None or self._turned[0] is not projection:
@@ -96,7 +103,7 @@ class Dominant:
 
     def mass_outside(self, projection: Projection) -> float:
         """The sum of 1 / frequency^2 over the other directions of the basis."""
-        return float((projection.mass.trace() - self.projection.mass[: self._moving, : self._moving].trace()).real)
+        return float((projection.mass.trace() - self.projection.mass[: self.moving, : self.moving].trace()).real)
 
     def on_basis(self, turned: np.ndarray) -> np.ndarray:
         """From columns of turned coordinates, of any length."""
@@ -105,22 +112,22 @@ class Dominant:
     def _state_matrices(self, speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
         """For each speed: a matrix whose eigenvalues are 1 / x, and the inverse of the condensed Q(origin).
 
-        Then the condensation: of forces, back to all directions, and the compliance of the static ones.
+        Then the last three parts of a guess.
         """
-        p, origin, radius = self._moving, self.origin, self.radius
+        p, origin, radius = self.moving, self.origin, self.radius
         by_power = np.array([[1, 0, 0], [origin, radius, 0], [origin**2, 2 * origin * radius, radius**2]])
         Q = self.projection.coefficients(speeds, by_power)
-        onto = back = static = np.eye(p)
+        static, following, passing = Q[:, 0, p:, p:], Q[:, 0, p:, :p], Q[:, 0, :p, p:]
         if p < self.size:
-            static, same = np.linalg.inv(Q[:, 0, p:, p:]), np.broadcast_to(np.eye(p), (len(speeds), p, p))
-            onto = np.concatenate([same, -Q[:, 0, :p, p:] @ static], axis=2)
-            back = np.concatenate([same, -static @ Q[:, 0, p:, :p]], axis=1)
-            Q = onto[:, None] @ Q @ back[:, None]
+            static = np.linalg.inv(static)
+            following, passing = -static @ following, -passing @ static
+            Q = Q[..., :p] + Q[..., p:] @ following[:, None]
+            Q = Q[:, :, :p] + passing[:, None] @ Q[:, :, p:]
         compliances = np.linalg.inv(Q[:, 0] + _LEAST_STIFFNESS * np.eye(p))
         matrices = np.zeros((len(speeds), 2 * p, 2 * p), dtype=Q.dtype)
         matrices[:, :p] = -compliances @ np.concatenate([Q[:, 1], Q[:, 2] + _LEAST_MASS * np.eye(p)], axis=2)
         matrices[:, p:, :p] = np.eye(p)
-        return matrices, compliances, [onto, back, static]
+        return matrices, compliances, [following, passing, static]
 
     def _values(self, inverses: Any, speeds: np.ndarray) -> np.ndarray:
         finite = abs(inverses) > 1 / _FARTHEST

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from femrotor.solvers.arrays import best_pairs, padded, squares_of
+from femrotor.solvers.arrays import best_pairs, padded, product, squares_of
 from femrotor.solvers.eigen.dominant import Dominant, Guess
 from femrotor.solvers.eigen.projected import Projection
 from femrotor.solvers.operator import AtSpeeds
@@ -43,14 +43,12 @@ class Estimate:
         if self.guess is None or not (wanted & ~self.wanted).any():
             self.wanted = wanted
             return
-        self.wanted, self.step, (_, inverses, right, left) = wanted, np.inf, self.guess
-        near = (abs(self.values[:, None] - self.values[wanted]) <= _NEIGHBOURHOOD * abs(self.values[wanted])).any(
-            axis=1
-        )
+        self.wanted, self.step, guess, own = wanted, np.inf, self.guess, self.values[wanted]
+        near = (abs(self.values[:, None] - own) <= _NEIGHBOURHOOD * abs(own)).any(axis=1)
         near[self.block] = False
         new = np.flatnonzero(near)
-        sizes = np.linalg.norm(right[:, new], axis=0)
-        shapes, shares = right[:, new] / sizes, left[new] * (sizes / inverses[new])[:, None]
+        sizes = np.sqrt(squares_of(shapes := guess.shapes(new)))
+        shapes, shares = shapes / sizes, guess.left[new] * (sizes / guess.inverses[new])[:, None]
         if len(self.block):
             shapes, shares = (
                 np.hstack([self.shapes, padded(shapes, len(self.shapes))]),
@@ -71,9 +69,10 @@ class Estimate:
         """On the basis, in columns."""
         if not (self.model and self.guess):
             return self.shapes[:, roots].astype(complex)
-        shapes = padded(self.guess.right, max(len(self.shapes), self.model.size))
-        shapes[: len(self.shapes), self.block] = self.shapes
-        return self.model.on_basis(shapes[:, roots])
+        shapes = padded(self.guess.shapes(roots), max(len(self.shapes), self.model.size))
+        which, columns = (roots[:, None] == self.block).nonzero()
+        shapes[: len(self.shapes), which] = self.shapes[:, columns]
+        return self.model.on_basis(shapes)
 
 
 def refine(estimates: list[Estimate], projection: Projection, tolerance: float) -> None:
@@ -83,7 +82,7 @@ def refine(estimates: list[Estimate], projection: Projection, tolerance: float) 
         moving = [each for each in estimates if each.model is model and each.wanted.any()]
         moving = [each for each in moving if each.basis_size != size or each.step > tolerance]
         moving.sort(key=lambda each: len(each.block))
-        at_a_time = _MOST_ENTRIES // ((size + 4 * model.size) * max((len(e.block) for e in moving), default=1)) + 1
+        at_a_time = _MOST_ENTRIES // ((size + 4 * model.moving) * max((len(e.block) for e in moving), default=1)) + 1
         for start in range(0, len(moving), at_a_time):
             some, steps = moving[start : start + at_a_time], _MOST_STEPS
             while some and steps:
@@ -116,7 +115,8 @@ class _Newton:
         count, width, p = len(estimates), max(len(each.block) for each in estimates), model.size
         self._y = np.zeros((len(turned.matrices[0]), count, width), dtype=complex)
         self._s = np.tile(model.radius * np.linspace(0.1j, 0.2j, width), (count, 1))
-        self._shares, self._wanted = np.zeros((count, width, p), dtype=complex), np.zeros((count, width), dtype=bool)
+        self._shares = np.zeros((count, width, model.moving), dtype=complex)
+        self._wanted = np.zeros((count, width), dtype=bool)
         outside = np.ones((count, len(estimates[0].values), 1))
         for k, each in enumerate(estimates):
             own = slice(len(each.block))
@@ -125,7 +125,7 @@ class _Newton:
             outside[k, each.block] = 0
         self._filled = max(len(each.shapes) for each in estimates)  # a guess has the model's coordinates only
         guesses = [each.guess for each in estimates if each.guess]
-        _, inverses, self._right, self._left = map(np.array, zip(*guesses, strict=True))
+        _, inverses, self._right, self._left, *self._condensation = map(np.array, zip(*guesses, strict=True))
         distances = 1 - inverses[..., None] * ((self._s - model.origin) / model.radius)[:, None]
         self._yielding = outside * distances.conj() / (abs(distances) ** 2 + _LEAST_DISTANCE**2)
         self._at = AtSpeeds(turned.pencil, np.repeat([each.speed for each in estimates], width))
@@ -158,7 +158,12 @@ class _Newton:
         outer *= self._outer_yielding
         y[p:] -= outer
         forces = self._turned.apply(weights, y, slice(p)).reshape(p, *shape).swapaxes(0, 1)
+        forces, on_static = forces[:, : self._model.moving], forces[:, self._model.moving :]
+        following, passing, static = self._condensation
+        forces = forces + product(passing, on_static) if static.size else forces
         inner = self._right @ (self._left @ forces * self._yielding)
+        if static.size:
+            inner = np.concatenate([inner, product(following, inner) + product(static, on_static)], axis=1)
         self._y[:p] -= inner.swapaxes(0, 1)
         steps = np.sqrt(squares_of(outer).reshape(shape) + np.vecdot(inner.mT, inner.mT).real)
         steps = np.maximum(steps, self._mix(self._model.radius * (self._shares @ forces)))

@@ -130,5 +130,5 @@ class _Secant:
 
     def _level(self) -> tuple[float, float]:
         """Its gap from the line, and its damping ratio."""
-        sample = self._scan.sample(self.estimate.values, self.estimate.speed)
-        return sample.gaps[self._bracket.function], sample.damping[self._bracket.function]
+        gaps, damping, _ = self._scan.samples(self.estimate.values[None], np.array([self.estimate.speed]))
+        return gaps[0, self._bracket.function], damping[0, self._bracket.function]

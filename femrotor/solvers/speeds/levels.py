@@ -21,6 +21,7 @@ GUESSED_DAMPING, _LEVEL_DAMPING, _OVERDAMPED = 0.96, 0.97, 0.985  # the first al
 _NEAR = 0.03  # of the line: three times what a guess can be off by
 _CLOSE, _SIGN_STEP = 2e-3, 1e-2  # of the line, and for Newton's method on a root that is not so close
 _SIGN_GOAL = 1e-4  # for the residual of a root near the line, whose error is then about 1e-8
+_RISING = 0.7  # of the line's slope; a frequency that climbs this fast at a sample may outclimb the line nearby
 _MOST_SOLVES, _AT_A_TIME, _SHORT_STEP = 20_000, 32, 1.06
 
 
@@ -32,6 +33,14 @@ def sine_of(damping_ratio: float) -> float:
 def levels_of(values: np.ndarray) -> np.ndarray:
     """|Im s| for roots damped up to the bound. It is continuous and grows with |s|, so sorted levels are continuous."""
     return np.maximum(abs(values.imag), sine_of(_LEVEL_DAMPING) * abs(values))
+
+
+def _side_by_side(rows: list[np.ndarray]) -> np.ndarray:
+    """Short ones are filled up with roots at infinity."""
+    values = np.full((len(rows), max(map(len, rows))), np.inf, dtype=complex)
+    for whole, row in zip(values, rows, strict=True):
+        whole[: len(row)] = row
+    return values
 
 
 class Sample(NamedTuple):
@@ -51,12 +60,12 @@ class LevelScan(SortedFunctions):
             speeds = np.linspace(low, high, 2 + round((7 if solver.pencil.varying else 1) * (1 - low / high)))
             for speed in speeds[::-1, None]:
                 solver.checked(solver.estimates(speed, None), lambda s, _: levels_of(s) / (order * high), _SIGN_GOAL)
-        self._count = (self.model.size if self.model else len(solver.basis)) * (1 + solver.pencil.isotropic)
+        self._count = (self.model.moving if self.model else len(solver.basis)) * (1 + solver.pencil.isotropic)
         self._samples: dict[float, Sample] = {}
         self._estimates: dict[float, Estimate] = {}
         self.low, self.high, projection = low, high, solver.basis.projection
         if low < high / 30:  # nothing crosses far below the slowest root, unless that is a rigid-body one
-            levels = levels_of(self._guessed(np.zeros(1))[0])
+            levels = levels_of(solver.guessed(np.zeros(1), self.model)[0])
             slowest = 1e-5 * projection.shift if projection.rigid else levels.min(initial=np.inf) / 30
             self.low = max(low, min(slowest / order, high / 30), 1e-9 * high)
 
@@ -72,14 +81,13 @@ class LevelScan(SortedFunctions):
     def estimate(self, speed: float) -> Estimate:
         return self._solver.estimates(np.array([speed]), self.model)[0]
 
-    def reach(self, values: np.ndarray, speed: float, width: float = 2 * _NEAR) -> np.ndarray:
+    def reach(self, values: np.ndarray, speed: np.ndarray | float, width: float = 2 * _NEAR) -> np.ndarray:
         """Below 1 for the roots near the line that are not damped too much."""
         levels, sizes = levels_of(values), abs(values)
         wanted = (abs(values.real) <= GUESSED_DAMPING * sizes) & (sizes > 0) & (sizes < WIDE_GUARD * self.radius)
-        levels, reach = levels[wanted], np.full(len(values), np.inf)
-        # The frequency of a damped root is a small part of it, and so less certain.
-        reach[wanted] = abs(levels / (self._order * speed) - 1) / width * (levels / sizes[wanted]) ** 1.5
-        return reach
+        with np.errstate(invalid="ignore"):
+            # The frequency of a damped root is a small part of it, and so less certain.
+            return np.where(wanted, abs(levels / (self._order * speed) - 1) / width * (levels / sizes) ** 1.5, np.inf)
 
     def at(self, place: float) -> np.ndarray:
         return self._samples[place].gaps
@@ -92,15 +100,30 @@ class LevelScan(SortedFunctions):
         if len(self._samples) + len(new) > _MOST_SOLVES:
             raise SolverError("a whirl frequency runs along the order line; search a narrower range, or another order")
         for speeds in (new[start : start + _AT_A_TIME] for start in range(0, len(new), _AT_A_TIME)):
-            values = dict(zip(speeds.tolist(), self._guessed(speeds), strict=True))
-            if near := [speed for speed, s in values.items() if self.reach(s, speed, 1.1 * _NEAR).min(initial=2) < 1]:
-                estimates = self._solver.estimates(np.array(near), self.model)
+            if self.model and self._estimates:  # between two speeds that needed shapes, a third will too
+                known = np.array(sorted(self._samples))
+                needed = np.array([speed in self._estimates for speed in known.tolist()])
+                self.model.guesses(speeds[np.interp(speeds, known, needed) == 1])
+            values = _side_by_side(self._solver.guessed(speeds, self.model))
+            if (near := self.reach(values, speeds[:, None], 1.1 * _NEAR).min(axis=1, initial=2) < 1).any():
+                estimates = self._solver.estimates(speeds[near], self.model)
                 self._solver.settled(estimates, self.reach, _SIGN_STEP)
                 if close := [each for each in estimates if self._is_close(each)]:
                     self._solver.checked(close, self.reach, _SIGN_GOAL)
-                self._estimates.update(zip(near, estimates, strict=True))
-                values |= {each.speed: each.values for each in estimates}
-            self._samples |= {speed: self.sample(s, speed) for speed, s in values.items()}
+                self._estimates.update(zip(speeds[near].tolist(), estimates, strict=True))
+                values = _side_by_side([*values[~near], *(each.values for each in estimates)])
+                speeds = np.append(speeds[~near], speeds[near])
+            self._samples.update(zip(speeds.tolist(), map(Sample, *self.samples(values, speeds)), strict=True))
+
+    def may_rise(self, places: tuple[float, float, float]) -> bool:
+        if not (self.model and all(getattr(self._estimates.get(speed), "model", None) for speed in places)):
+            return True
+        for speed in places:
+            values = self.model.guesses(np.array([speed]))[0].values
+            near = np.flatnonzero(self.reach(values, speed, 2 * np.log(places[2] / places[0]) + _NEAR) < 1)
+            if (np.sign(values[near].imag) * self.model.slopes(speed, near).imag > _RISING * self._order).any():
+                return True
+        return False
 
     def is_idle(self, places: tuple[float, float, float]) -> bool:
         """Overdamped roots part and meet with infinite slopes, which would draw the scan ever closer for nothing."""
@@ -115,25 +138,24 @@ class LevelScan(SortedFunctions):
             counts.add((len(gaps), np.count_nonzero(gaps < 0)))
         return len(counts) == 1
 
-    def sample(self, values: np.ndarray, speed: float) -> Sample:
+    def samples(self, values: np.ndarray, speeds: np.ndarray) -> Sample:
+        """From a row of roots for each speed, to a row for each."""
+        step, projection = 1, self._solver.basis.projection
         if not self._solver.pencil.isotropic:  # a conjugate pair is one level, and so are two real roots
-            values = np.repeat(values, np.where(oscillating(values), 2 * (values.imag > 0), 1))
-        values = np.append(values, np.full(2 * self._count, np.inf))
-        levels, projection = levels_of(values), self._solver.basis.projection
-        rising = levels.argsort()[:: 1 if self._solver.pencil.isotropic else 2][: self._count]
-        values, sizes = values[rising], abs(values[rising])
+            swinging = oscillating(values)
+            upper = swinging & (values.imag > 0)
+            values, step = np.hstack([np.where(upper | ~swinging, values, np.inf), np.where(upper, values, np.inf)]), 2
+        values = np.hstack([values, np.full((len(values), 2 * self._count), np.inf)])
+        values = values[np.arange(len(values))[:, None], levels_of(values).argsort()[:, ::step][:, : self._count]]
         # Round-off in a slow nutation must not lift it above the line.
-        levels = levels[rising] - 1e-13 * projection.shift * bool(projection.rigid)
-        ratios = np.minimum(levels / (self._order * speed), 1e6)
+        levels, sizes = levels_of(values) - 1e-13 * projection.shift * bool(projection.rigid), abs(values)
+        ratios = np.minimum(levels / (self._order * speeds[:, None]), 1e6)
         damping = np.divide(abs(values.real), sizes + 1e-300, out=np.full(sizes.shape, np.inf), where=sizes < np.inf)
         return Sample(2 * (ratios - 1) / (abs(ratios) + 1), damping, sizes)
 
     def _is_close(self, estimate: Estimate) -> bool:
         """Whether a root is so near the line that what the basis lacks could decide its side."""
         return bool(self.reach(estimate.values, estimate.speed, _CLOSE).min(initial=2) < 1)
-
-    def _guessed(self, speeds: np.ndarray) -> list[np.ndarray]:
-        return self._solver.guessed(speeds, self.model)
 
     @staticmethod
     def _has_wanted(start: Sample, end: Sample, level: int) -> bool:

@@ -6,11 +6,11 @@ import numpy as np
 
 from femrotor.solvers.eigen.dominant import Dominant
 from femrotor.solvers.eigen.refine import Estimate
-from femrotor.solvers.eigen.roots import GUARD, Lowest, Roots, guards
+from femrotor.solvers.eigen.roots import GUARD, WIDE_GUARD, Lowest, Roots, guards
 from femrotor.solvers.eigen.solve import Solver
 
 _WINDOW = 0.04  # of |s|; the roots this near to one that matters are checked with it
-_STEP_TO_FOLLOW = 1e-3  # for Newton's method on a root that only shows where a branch goes
+_RIVALS = 1.4  # of a small model's radius; guesses out to here may show that a branch has not gone there
 _HEADROOM, _AT_A_TIME, _KEPT = 1.12, 300, 600
 
 
@@ -33,23 +33,40 @@ class RootSweep:
         self._model: Dominant | None = None
         self._radius, self._count = 0.0, 0  # for which the basis is ready
         self._known: dict[float, _Known] = {}
-        self._settled: dict[float, int] = {}  # how many modes are, at each speed
         self._estimates: dict[float, Estimate] = {}  # the latest
 
-    def lowest(self, speed: float, count: int, settled: bool = False) -> Roots:
-        """As the solver's, and a little further. Those not yet checked are guesses, unless they are to be `settled`."""
+    def lowest(self, speed: float, count: int) -> Roots:
+        """As the solver's, and a little further. Those not yet checked or settled are guesses."""
         lowest, known = Lowest(self._solver.pencil, count), self._known.get(speed)
-        if settled and self._settled.get(speed, 0) < count:
-            self._settled[speed], known = count, None
-        if known is None or not (edge := self._edge(known.roots.values, known.radius, lowest)):
-            estimate = self._solver.estimates(np.array([speed]), self._model)[0] if self._radius else None
-            if estimate is None or not self._edge(estimate.values, self._radius, lowest):
-                estimate = self._widened(speed, lowest)
-            if settled:
-                self._solver.settled([estimate], lowest.reach, _STEP_TO_FOLLOW)
-            known = self._keep(estimate, self._radius)
+        if known is None and (above := min((each for each in self._known if each > speed), default=None)):
+            known = self._keep(self._guess(speed, self._known[above].model), self._known[above].radius)
+        if known is None or not (edge := self._edge(known, lowest)):
+            known = self._keep(self._guess(speed, self._model), self._radius) if self._radius else None
+            if known is None or not self._edge(known, lowest):
+                known = self._keep(self._widened(speed, lowest), self._radius)
             edge = lowest.edge(known.roots.values)[0]
         return known.roots.take(slice(np.count_nonzero(may_be_within(known.roots.values, edge))))
+
+    def holds(self, speed: float, radius: float) -> bool:
+        """Whether the guesses at this speed lead to all roots out to the radius. If not, they are made anew."""
+        if radius <= (known := self._known[speed]).radius or not known.model:
+            return True
+        if radius > self._radius:
+            self._model, self._radius = self._solver.model(_HEADROOM * radius, *self._span), 0.0
+            if self._model is None:
+                self._widened(speed, Lowest(self._solver.pencil, int((abs(known.roots.values) <= radius).sum())))
+            self._radius = self._model.radius if self._model else self._radius
+        self._keep(self._guess(speed, self._model), self._radius)
+        return False
+
+    def settle(self, speed: float, radius: float, tolerance: float) -> None:
+        """Takes the guesses out to the radius towards their roots, without a check."""
+        estimate, known = self._estimate(speed), self._known[speed]
+        if estimate.model and np.isnan(known.roots.residuals).all():
+            before = estimate.values
+            self._solver.settled([estimate], lambda s, _: abs(s) / min(radius, known.radius), tolerance)
+            if estimate.values is not before:
+                self._keep(estimate, known.radius)
 
     def check(self, targets: dict[float, np.ndarray]) -> None:
         """The roots at each speed that lie near these values of `lowest`."""
@@ -74,10 +91,13 @@ class RootSweep:
         roots = self._known[speed].roots
         return roots.values[~np.isnan(roots.residuals)]
 
-    def _edge(self, values: np.ndarray, radius: float, lowest: Lowest) -> float:
-        """The |s| of the last mode that is asked for, or 0 if the roots within the radius do not reach it."""
-        edge, enough = lowest.edge(values)
+    def _edge(self, known: _Known, lowest: Lowest) -> float:
+        """The |s| of the last mode that is asked for, or 0 if the known roots do not reach it."""
+        (edge, enough), radius = lowest.edge(known.roots.values), known.radius * (_RIVALS if known.model else 1)
         return edge * (edge <= radius if enough else lowest.count <= self._count and radius == self._radius == np.inf)
+
+    def _guess(self, speed: float, model: Dominant | None) -> Estimate:
+        return self._solver.estimates(np.array([speed]), model)[0]
 
     def _widened(self, speed: float, lowest: Lowest) -> Estimate:
         solver, (low, high) = self._solver, self._span
@@ -94,14 +114,14 @@ class RootSweep:
         found = solver.lowest(np.unique([low, (low + high) / 2, high, speed]), more.count, counted=False)
         edges, enough = zip(*(more.edge(each.values) for each in found), strict=True)
         self._model, self._radius, self._count = None, max(edges) if all(enough) else np.inf, more.count
-        return solver.estimates(np.array([speed]), None)[0]
+        return self._guess(speed, None)
 
     def _estimate(self, speed: float) -> Estimate:
-        return self._estimates.get(speed) or self._solver.estimates(np.array([speed]), self._known[speed].model)[0]
+        return self._estimates.get(speed) or self._guess(speed, self._known[speed].model)
 
     def _keep(self, estimate: Estimate, radius: float, checked: Roots | None = None) -> _Known:
         values, speed = estimate.values, estimate.speed
-        which = np.flatnonzero(self._solver.distinct(values) & (abs(values) <= 1.25 * radius))
+        which = np.flatnonzero(self._solver.distinct(values) & (abs(values) <= WIDE_GUARD * _RIVALS * radius))
         which = which[np.argsort(abs(values[which]), kind="stable")]
         passed = dict(zip(checked.values.tolist(), checked.residuals.tolist(), strict=True)) if checked else {}
         residuals = np.array([passed.get(value, np.nan) for value in values[which].tolist()])

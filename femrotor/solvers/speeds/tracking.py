@@ -49,11 +49,11 @@ class Tracker(Generic[S]):
                 return following, matched
         # Roots that hardly oscillate meet and part with infinite slopes, which no halving resolves.
         values = roots.values[branches]
-        doubted = (~sure & (abs(values.imag) > _CREEPING * abs(values)))[: self.careful]
-        if depth < (_MOST_HALVINGS if doubted.any() else _FEW_HALVINGS):
+        doubted = ~sure & (abs(values.imag) > _CREEPING * abs(values))
+        if depth < (_MOST_HALVINGS if doubted[: self.careful].any() else _FEW_HALVINGS * doubted.any()):
             middle = (start + end) / 2
             return self.step(middle, *self.step(start, roots, branches, middle, 0, depth + 1), end, least, depth + 1)
-        if (doubted & (abs(likeness - 0.5) < 0.3)[: self.careful]).any() and start and end:
+        if (doubted & (abs(likeness - 0.5) < 0.3))[: self.careful].any() and start and end:
             self.doubtful_speeds.append(end)
         return following, np.where(likeness > 0.2, matched, LOST)
 
@@ -72,13 +72,19 @@ class Tracker(Generic[S]):
         is_careful = live < self.careful
         tied = abs(after) <= np.where(is_careful, _EQUAL, _NEAR_ENOUGH)[:, None] * abs(new)
         best, rival = np.minimum(similarity.sum(axis=1, where=tied), 1), (similarity * ~tied).max(axis=1)
-        likely = everything.max(axis=1) > 0.5
-        veered = _may_have_veered(old - roots.values[likely], after[:, everything.argmax(axis=1)[likely]], abs(old))
+        successors = everything.argmax(axis=1)[likely := everything.max(axis=1) > 0.5]
+        mixing = np.maximum(similarity[:, successors], everything[likely][:, columns].T)
+        veered = _may_have_veered(old - roots.values[likely], after[:, successors], mixing, abs(old))
         matched[live], likeness[live] = columns, best
         sure[live] = (best > 0.9) & (1 - best < 0.2 * (1 - rival)) & ~(veered.any(axis=1) & is_careful)
         return matched, sure, likeness
 
 
-def _may_have_veered(before: np.ndarray, after: np.ndarray, size: np.ndarray) -> np.ndarray:
-    """Two roots that change sides in one long step may really have swapped shapes without meeting."""
-    return ((before.conj() * after).real < 0) & (np.minimum(abs(before), abs(after)) > _NARROW_VEERING * size)
+def _may_have_veered(before: np.ndarray, after: np.ndarray, mixing: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """Two roots that change sides in one long step may really have swapped shapes without meeting.
+
+    If they come no closer than g, their shapes mix by an angle of g / 2d at a distance d. That is allowed for twice.
+    """
+    first, second = abs(before), abs(after)
+    gap = np.minimum(np.minimum(first, second), 4 * np.sqrt(mixing) * first * second / (first + second + 1e-300))
+    return ((before.conj() * after).real < 0) & (gap > _NARROW_VEERING * size)
