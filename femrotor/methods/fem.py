@@ -44,7 +44,6 @@ def assembly_of(
 
 
 class FemMethod:
-    coarser: "FemMethod | None" = None  # if this one is made to check the mesh of that
     largest_root = 0.0  # the |s| of the checked roots that it has given
 
     def __init__(
@@ -55,8 +54,12 @@ class FemMethod:
         speed: float | None,
         parked: bool,
         real: bool = False,
+        coarser: "FemMethod | None" = None,
     ) -> None:
-        """With a `speed`, coefficients that vary are taken there. `parked` and `real` are as in the assembler."""
+        """With a `speed`, coefficients that vary are taken there. `parked` and `real` are as in the assembler.
+
+        A method that is made to check the mesh of a `coarser` one carries that one's roots and repeats its count.
+        """
         joined = joined_to(rotor, mesh, motion)
         if real:  # The responses load and read the lateral motion alone.
             joined.refuse_if_joined()
@@ -66,7 +69,7 @@ class FemMethod:
         self.numbering, pencil = assembly.numbering, pencil_of(assembly, real)
         self.frame = "rotating" if assembly.rotating or (motion == "lateral" and first_not_round(rotor)) else "fixed"
         self.periodic, self.sense = pencil.is_periodic, assembly.sense
-        self.own, self.speed = assembly.own, speed
+        self.own, self.speed, self._coarser = assembly.own, speed, coarser
         del assembly, joined  # on a fine mesh their matrices are worth freeing before the factorisation
         self.pencil, self.stiffness = pencil, DynamicStiffness(pencil)
         self._seen: WeakKeyDictionary[ModeSet, tuple[np.ndarray, np.ndarray, np.ndarray]] = WeakKeyDictionary()
@@ -114,12 +117,12 @@ class FemMethod:
 
     def has_more_roots(self) -> bool:
         """Than the coarser mesh has, within the circle of its last count."""
-        count, counter = self.coarser.solver.last_count if self.coarser else None, RootCounter(self.stiffness)
+        count, counter = self._coarser.solver.last_count if self._coarser else None, RootCounter(self.stiffness)
         return bool(count and counter.can_count(count.radius) and counter.unlisted(*count) != 0)
 
     @cached_property
     def _carrier(self) -> Carrier | None:
-        coarser, step = self.coarser, self.multiplicity
+        coarser, step = self._coarser, self.multiplicity
         if coarser is None or len(coarser.mesh.places) != len(self.mesh.places):
             return None
         own, other = self.numbering, coarser.numbering

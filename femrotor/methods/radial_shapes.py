@@ -11,6 +11,7 @@ from femrotor.model.rotor import layout_of
 from femrotor.plate import Plate, plates_of
 
 _SPIN_STEP, _SLOW_SPIN = 0.65, 0.4  # between the sampled spins, and the last of them over the plate's first frequency
+_BEYOND, _SQUARES = 1.1, np.cos(np.linspace(0, np.pi, 9))  # of the highest frequency, and of its square
 
 
 class Reach(NamedTuple):
@@ -67,14 +68,16 @@ def _shapes(plate: Plate, frequency: float, spin: float, error: float) -> np.nda
 def _deflections(plate: Plate, frequency: float, spin: float) -> tuple[np.ndarray, np.ndarray]:
     """The stiffness, and columns that span what a tilting hub can make the plate do up to the frequency.
 
-    They are its modes in that range and its responses at both ends and at rest, each with a strain energy of about 1.
+    They are its modes in that range, with a strain energy of 1, and what all other modes add to responses that have at
+    least that energy. A response is least where the square of the frequency is negative.
     """
     K, own = plate.stiffness(spin), plate.bending**-0.5
     root = own[:, None] * np.linalg.inv(np.linalg.cholesky(own[:, None] * K * own)).T
     inverse_squares, modes = np.linalg.eigh(plate.mass * root.T @ root)
-    gains = 1 / (1 - inverse_squares[:, None] * frequency**2 * np.array([1, 0, -1]))
-    responses = gains * (plate.coupling @ root @ modes)[:, None]
-    amounts = np.hstack([np.eye(len(K))[:, inverse_squares * frequency**2 > 1], responses])
+    within, static = inverse_squares * (_BEYOND * frequency) ** 2 > 1, (plate.coupling @ root @ modes)[:, None]
+    squares = inverse_squares[:, None] * frequency**2 * _SQUARES
+    others = static * ~within[:, None] / np.where(within[:, None], 1, 1 - squares)
+    amounts = np.hstack([np.eye(len(K))[:, within], others / np.linalg.norm(static / (1 + abs(squares)), axis=0)])
     # A backward whirl is a small difference of the plate's frequency and the spin, and so more sensitive.
     weight = np.sqrt(1 + spin**2 * plate.mass / plate.bending[0])
-    return K, root @ modes @ amounts * (weight / np.linalg.norm(amounts, axis=0))
+    return K, root @ modes @ amounts * weight

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
@@ -83,11 +84,11 @@ def check_frames(rotor: Rotor) -> None:
             )
 
 
-def method_on(request: Request, mesh: Mesh | None) -> Method:
+def method_on(request: Request, mesh: Mesh | None, coarser: FemMethod | None = None) -> Method:
     rotor, motion = request.rotor, request.motion
     method: Method
     if mesh and request.method == "fem":
-        method = FemMethod(rotor, mesh, motion, request.speed, request.parked)
+        method = FemMethod(rotor, mesh, motion, request.speed, request.parked, coarser=coarser)
     elif motion != "lateral":
         method = RodExactMethod(rotor, motion)
     else:
@@ -140,20 +141,16 @@ def solve(
         if reach and (request.method, request.motion) == ("fem", "lateral"):
             mesh = replace(mesh, radial_shapes=radial_shapes(rotor, reach, _FOR_DISKS * tolerance))
         method = method_on(request, mesh)
-        if counted and not attempt and isinstance(method, FemMethod):  # one count, on the finer mesh, serves for both
-            method.solver.leaves_count = True
-        outcome = run(method)
-        if reach and mesh.radial_shapes and isinstance(method, FemMethod) and method.largest_root > reach.frequency:
-            reach = reach._replace(frequency=1.5 * method.largest_root)
+        fem = method if isinstance(method, FemMethod) else None
+        with fem.solver.leaving_count() if fem and counted and not attempt else nullcontext():
+            outcome = run(method)
+        if fem and reach and mesh.radial_shapes and fem.largest_root > reach.frequency:
+            reach = reach._replace(frequency=1.5 * fem.largest_root)
             continue
-        finer = method_on(request, halved(mesh) if lumped else replace(mesh, degree=degree + 2))
-        if isinstance(finer, FemMethod) and isinstance(method, FemMethod):
-            finer.coarser = method
+        finer = method_on(request, halved(mesh) if lumped else replace(mesh, degree=degree + 2), fem)
         error = change(outcome, finer) * (4 / 3 if lumped else 1) + _FOR_DISKS * tolerance * bool(mesh.radial_shapes)
         if counted and isinstance(finer, FemMethod) and finer.has_more_roots():
             error = max(error, 2 * tolerance)  # a mode was missed, or one beyond those found is resolved far worse
-        if isinstance(method, FemMethod):
-            method.solver.leaves_count = False
         if _MARGIN * error <= tolerance:
             return Solved(request, method, outcome, elements, max(error, ROUND_OFF))
         aim *= min(tolerance / (2 * min(error, 1.0)), 0.5)

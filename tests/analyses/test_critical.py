@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from references import dense_modes
-from rotors import EXAMPLES, WEIGHTLESS, random_damped_rotor, shaft, supports
+from rotors import EXAMPLES, STEEL, WEIGHTLESS, random_damped_rotor, shaft, supports
 
 import femrotor as fr
 
@@ -94,3 +94,22 @@ def test_a_range_and_several_orders():
 def test_bad_requests(options, words):
     with pytest.raises(fr.InputError, match=words):
         fr.critical_speeds(THREE_DISKS, **options)
+
+
+@pytest.mark.parametrize("passing", [103.3, 104.1, 105.2, 106.4])
+def test_a_mode_that_rises_through_the_line_is_found_among_many_that_fall_through_it(passing):
+    """Masses on their own springs, along a thread. One spring stiffens so fast that its frequency overtakes the spin."""
+    steady, slope, ends = 97 * 1.006 ** np.arange(24), 3.0, np.array([80.0, 130.0])
+    table = (passing**2 + 2 * slope * passing * (ends - passing)).clip(100)
+    springs = [{"k": each**2} for each in steady] + [{"speed": ends.tolist(), "k": table.tolist()}]
+    thread = shaft(
+        25.0,
+        1e-4,
+        replace(STEEL, density=1e-3),
+        disks=[fr.Disk(position=k + 0.5, mass=1.0) for k in range(25)],
+        bearings=[fr.Bearing(position=k + 0.5, c=0.01, **spring) for k, spring in enumerate(springs)],
+    )
+    # The table is a straight line a W + b, which equals W^2 at the crossing.
+    rising = np.roots([-1, *np.polyfit(ends, table, 1)]).min()
+    found = fr.critical_speeds(thread, 130, min_speed=80, elements=25).speed_rad_s
+    assert found == pytest.approx(np.sort([*steady, rising]).repeat(2), rel=1e-6)

@@ -155,3 +155,15 @@ def test_short_cones_add_no_directions_to_a_basis():
         return len(method.basis)
 
     assert basis_size([(0.008, 0.01), (0.01, 0.008)]) < 1.3 * basis_size([0.008, 0.01])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_slopes_of_guesses_are_those_of_the_roots(seed):
+    rotor = random_tabled_rotor(seed)
+    model = FemMethod(rotor, mesh_of(rotor, ELEMENTS), "lateral", None, False).solver.model(6000, 0, 1400)
+    guesses = model.guesses(np.array([700.0]))[0].values
+    before, after = (all_modes(rotor, speed)[:2] for speed in (699.99, 700.01))
+    upper = guesses.real + 1j * abs(guesses.imag)
+    which = abs(upper - before[:, None]).argmin(axis=1)
+    slopes = model.slopes(700.0, which)
+    assert np.where(guesses[which].imag > 0, slopes, slopes.conj()) == pytest.approx((after - before) / 0.02, rel=0.02)

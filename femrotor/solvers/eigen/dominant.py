@@ -95,8 +95,11 @@ class Dominant:
     def turned(self, projection: Projection) -> Projection:
         if self._turned is None or self._turned[0] is not projection:
             old, matrices = len(self._turn), np.array(projection.matrices)
-            matrices[:, :old] = self._turn.T @ matrices[:, :old]
-            matrices[..., :old] = matrices[..., :old] @ self._turn
+            if self._turned:  # the basis has only grown since
+                matrices[:, :old, :old] = [matrix[:old, :old] for matrix in self._turned[1].matrices]
+            start = old * bool(self._turned)
+            matrices[:, :old, start:] = self._turn.T @ matrices[:, :old, start:]
+            matrices[:, start:, :old] = matrices[:, start:, :old] @ self._turn
             on_varying = np.hstack([projection.on_varying[:, :old] @ self._turn, projection.on_varying[:, old:]])
             self._turned = projection, replace(projection, matrices=list(matrices), on_varying=on_varying)
         return self._turned[1]

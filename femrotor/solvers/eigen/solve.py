@@ -1,6 +1,7 @@
 """Roots of a pencil at any speeds, each with its residual checked, and counted so that none is missing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -51,10 +52,19 @@ class Solver:
         self.basis, self._counter = Basis(stiffness.pencil), RootCounter(stiffness)
         self.pencil, self.stiffness = self.basis.pencil, stiffness
         self.last_count: Count | None = None
-        self.leaves_count = False  # whether the last count is left to be made on a finer mesh
+        self._leaves_count = False
         self._models: list[Dominant] = []  # the latest few
         self._corrected = 0.0  # the |s| up to which the basis has been grown for roots
         self._edges: dict[int, float] = {}  # how far out some numbers of modes have reached
+
+    @contextmanager
+    def leaving_count(self) -> Iterator[None]:
+        """Meanwhile no count is made. The caller makes the `last_count` on a finer mesh, where it serves for both."""
+        self._leaves_count = True
+        try:
+            yield
+        finally:
+            self._leaves_count = False
 
     def lowest(self, speeds: np.ndarray, count: int, counted: bool = True) -> list[Roots]:
         """The `count` roots of smallest |s| that oscillate, any tied with the last, and the other roots among them.
@@ -201,7 +211,7 @@ class Solver:
 
     def is_complete(self, estimate: Estimate, inner: float, outer: float) -> bool:
         """Counts the roots within a circle between the two radii. If the estimate lacks some, the basis grows."""
-        if self.basis.complete or not inner or not (self.leaves_count or self._counter.can_count(outer)):
+        if self.basis.complete or not inner or not (self._leaves_count or self._counter.can_count(outer)):
             return True
         within = np.count_nonzero(abs(estimate.values) <= inner * (1 + _TIED))
         if self._is_all_counted(estimate, inner, outer):
@@ -233,7 +243,7 @@ class Solver:
             roots=values if estimate.model else np.append(values, np.zeros(projection.rigid)),
             curvature=estimate.model.mass_outside(projection) if estimate.model else 0.0,
         )
-        return self.leaves_count or self._counter.unlisted(*self.last_count) == 0
+        return self._leaves_count or self._counter.unlisted(*self.last_count) == 0
 
     def distinct(self, values: np.ndarray) -> np.ndarray:
         return distinct_roots(self.pencil, values)

@@ -15,6 +15,7 @@ _MOST_HALVINGS, _FEW_HALVINGS = 12, 2
 _EQUAL, _NEAR_ENOUGH = 1e-7, 0.02  # of |s|, between roots that count as one; the second if no care is asked for
 _CREEPING = 0.3  # |Im s| / |s|, for a damping ratio of 0.95
 _NARROW_VEERING = 0.003  # roots that come closer than this share of their size may pass through each other
+_DOUBT = 20  # ten times what it would be if two modes were alone, and as strongly coupled at every speed
 
 
 class Snapshot(Protocol):
@@ -83,8 +84,8 @@ class Tracker(Generic[S]):
 def _may_have_veered(before: np.ndarray, after: np.ndarray, mixing: np.ndarray, size: np.ndarray) -> np.ndarray:
     """Two roots that change sides in one long step may really have swapped shapes without meeting.
 
-    If they come no closer than g, their shapes mix by an angle of g / 2d at a distance d. That is allowed for twice.
+    If they come no closer than g, their shapes mix by an angle of g / 2d at a distance d on either side.
     """
     first, second = abs(before), abs(after)
-    gap = np.minimum(np.minimum(first, second), 4 * np.sqrt(mixing) * first * second / (first + second + 1e-300))
+    gap = np.minimum(np.minimum(first, second), _DOUBT * np.sqrt(mixing) * first * second / (first + second + 1e-300))
     return ((before.conj() * after).real < 0) & (gap > _NARROW_VEERING * size)
