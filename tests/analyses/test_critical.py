@@ -98,7 +98,7 @@ def test_bad_requests(options, words):
 
 @pytest.mark.parametrize("passing", [103.3, 104.1, 105.2, 106.4])
 def test_a_mode_that_rises_through_the_line_is_found_among_many_that_fall_through_it(passing):
-    """Masses on their own springs, along a thread. One spring stiffens so fast that its frequency overtakes the spin."""
+    """Masses on their own springs, along a thread. One stiffens so fast that its frequency overtakes the spin."""
     steady, slope, ends = 97 * 1.006 ** np.arange(24), 3.0, np.array([80.0, 130.0])
     table = (passing**2 + 2 * slope * passing * (ends - passing)).clip(100)
     springs = [{"k": each**2} for each in steady] + [{"speed": ends.tolist(), "k": table.tolist()}]
