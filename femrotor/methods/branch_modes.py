@@ -63,7 +63,7 @@ class FemBranchModes(BranchModes):
 
     def lowest(self, speed: float, count: int) -> ModeSet:
         roots = self._sweep.lowest(speed, count)
-        if speed not in self._speeds and len(roots.values):
+        if speed not in self._speeds and len(roots.values) and (speed in self._told or not self.has_guesses):
             self._sweep.settle(speed, abs(roots.values[-1]), _STEP_TO_TELL if speed in self._told else _STEP_TO_FOLLOW)
             roots = self._sweep.lowest(speed, count)
         return in_order(self._method.modes_of(roots))

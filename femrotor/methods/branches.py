@@ -90,7 +90,7 @@ class _Walk:
         roots = self._crossings.values if self._crossings else np.zeros(0)
         self._top_frequency = abs(roots.imag).max(initial=0)
         self._first = first = _first_stop(source, diagram)
-        self._tracker = Tracker(source.lowest, method.similarity, 0 if source.has_guesses else len(first.on))
+        self._tracker = Tracker(source.lowest, method.similarity, len(first.on))
         shape = (len(first.on) + len(roots), len(self._speeds))
         empty = {} if source.has_guesses else found_columns(method, first.modes.take(first.on[:1]))
         self._found = Branches(

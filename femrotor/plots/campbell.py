@@ -89,10 +89,16 @@ def _mark_crossings(axes: Axes, critical: CriticalSpeedResult) -> dict[str, Any]
 def _number_at_edge(axes: Axes, speed: float, values: np.ndarray, gap: float) -> None:
     """At the right edge, as in the table. Curves that end together share a label."""
     low, high = axes.get_ylim()
-    rising = [curve for curve in np.argsort(values) if low <= values[curve] <= high]
-    for group in np.split(rising, np.flatnonzero(np.diff(values[rising]) > gap * (high - low)) + 1) if rising else []:
-        label, place = ", ".join(str(curve + 1) for curve in sorted(group)), (speed, values[group].max())
-        axes.annotate(label, place, (-2, 1.5), **_NUMBER_LOOK)
+    left = [curve for curve in np.argsort(values).tolist() if low <= values[curve] <= high]
+    while left:
+        group = [curve for curve in left if values[curve] - values[left[0]] <= gap * (high - low)]
+        axes.annotate(_runs(np.sort(group) + 1), (speed, values[group[-1]]), (-2, 1.5), **_NUMBER_LOOK)
+        left = left[len(group) :]
+
+
+def _runs(numbers: np.ndarray) -> str:
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
 
 
 def _number_inside(axes: Axes, curves: list[Curve], top: float) -> None:
