@@ -28,8 +28,8 @@ def padded(columns: np.ndarray, size: int) -> np.ndarray:
 
 def squares_of(columns: np.ndarray) -> np.ndarray:
     """The square of the length of each complex column."""
-    squares = np.einsum("ij,ij->j", parts := as_real(columns), parts)
-    return squares[::2] + squares[1::2]
+    squares = np.einsum("...ij,...ij->...j", parts := as_real(columns), parts)
+    return squares[..., ::2] + squares[..., 1::2]
 
 
 def best_pairs(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -21,23 +21,12 @@ class Weights(NamedTuple):
         return Weights(self.terms[:, which], self.entries[which])
 
 
-class AtSpeeds:
-    """The part of the weights that the speed of each point decides, for an iteration that changes s alone."""
-
-    def __init__(self, pencil: Pencil, speeds: np.ndarray) -> None:
-        self._powers = np.array([term.s_power for term in pencil.terms])
-        self._terms = np.array([term.unit * speeds**term.speed_power for term in pencil.terms])
-        self._entries = pencil.varying.each(speeds) if pencil.varying else np.zeros((3, len(speeds), 0))
-
-    def weights(self, s: np.ndarray, derivative: bool = False) -> Weights:
-        """Of Q(s), or of dQ/ds."""
-        powers = np.array([0 * s, 0 * s + 1, 2 * s] if derivative else [0 * s + 1, s, s * s])
-        (K, C, M), s = self._entries, s[:, None]
-        return Weights(powers[self._powers] * self._terms, C + 2 * s * M if derivative else K + s * (C + s * M))
-
-
 def weights_at(pencil: Pencil, s: np.ndarray, speeds: np.ndarray, derivative: bool = False) -> Weights:
-    return AtSpeeds(pencil, speeds).weights(s, derivative)
+    """Of Q(s), or of dQ/ds."""
+    powers = np.array([0 * s, 0 * s + 1, 2 * s] if derivative else [0 * s + 1, s, s * s])
+    terms = np.array([powers[term.s_power] * (term.unit * speeds**term.speed_power) for term in pencil.terms])
+    (K, C, M), s = pencil.varying.each(speeds) if pencil.varying else np.zeros((3, len(speeds), 0)), s[:, None]
+    return Weights(terms, C + 2 * s * M if derivative else K + s * (C + s * M))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +35,11 @@ class Operator:
     matrices: list[Any]  # one for each term
     on_varying: Any  # from coordinates to the motion of the unknowns whose coefficients vary with the speed
 
-    def apply(self, weights: Weights, y: np.ndarray, rows: slice | None = None) -> np.ndarray:
-        """The forces Q y, with each complex column at its own point.
-
-        On a basis, `rows` picks some of them, and y may then leave out its last coordinates if those are zero.
-        """
-        total = self.varying_forces(weights, y, rows) if self.pencil.varying else None
+    def apply(self, weights: Weights, y: np.ndarray) -> np.ndarray:
+        """The forces Q y, with each complex column at its own point."""
+        total = self.varying_forces(weights, y) if self.pencil.varying else None
         for k, matrix in self._summed.items():
-            forces = product(matrix if rows is None else matrix[rows, : len(y)], y)
+            forces = product(matrix, y)
             if k:  # the weight of the first term is 1, or 0 in a derivative
                 forces *= weights.terms[k]
             elif not weights.terms[0].any():
@@ -62,18 +48,11 @@ class Operator:
         assert total is not None
         return total
 
-    def varying_forces(self, weights: Weights, y: np.ndarray, rows: slice | None = None) -> np.ndarray:
+    def varying_forces(self, weights: Weights, y: np.ndarray) -> np.ndarray:
         """Of the entries that vary with the speed alone."""
         if not self.pencil.varying:
             return np.zeros(y.shape, dtype=complex)
-        motions = product(self.on_varying if rows is None else self.on_varying[:, : len(y)], y)
-        forces = self.pencil.varying.forces(weights.entries, motions)
-        return product(self.on_varying.T if rows is None else self.on_varying.T[rows], forces)
-
-    def diagonal(self, weights: Weights, rows: slice) -> np.ndarray:
-        """(rows, points) without the entries that vary."""
-        diagonals = np.array([matrix.diagonal()[rows] for matrix in self._summed.values()])
-        return product(diagonals.T, weights.terms[list(self._summed)])
+        return product(self.on_varying.T, self.pencil.varying.forces(weights.entries, product(self.on_varying, y)))
 
     def coefficients(self, speeds: np.ndarray, mixes: np.ndarray) -> np.ndarray:
         """(speeds, mixes, size, size) sums of K, C and M on a basis. `mixes` is (3, mixes), or that for each speed."""
@@ -87,7 +66,8 @@ class Operator:
             total = shares @ self._flattened
         total = total.reshape(len(speeds), mixes.shape[-1], size, size)
         if varying:
-            total = total + varying.projected(mixes.mT @ varying.kept(speeds)[:, 0], self.on_varying)
+            further = varying.projected(mixes.mT @ varying.kept(speeds)[:, 0], self.on_varying)
+            total = np.add(total, further, out=further if further.dtype.kind == "c" else total)
         return total
 
     def at(self, s: np.ndarray, speeds: np.ndarray) -> np.ndarray:

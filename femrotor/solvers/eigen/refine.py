@@ -12,13 +12,12 @@ import numpy as np
 from femrotor.solvers.arrays import best_pairs, padded, product, squares_of
 from femrotor.solvers.eigen.dominant import Dominant, Guess
 from femrotor.solvers.eigen.projected import Projection
-from femrotor.solvers.operator import AtSpeeds
 
 _NEIGHBOURHOOD = 0.12  # of |s|; roots this near to a wanted one move with it
 _LEAST_DISTANCE = 0.03  # keeps a root at the rim of the block from being thrown by one just outside
 _STRONG_MIXING = 0.2  # beyond this, the block's own eigenproblem is solved in place of a first-order step
 _CLOSE = 3e-4  # of |s|; the step in a root is judged as if its nearest neighbour were this far away
-_MOST_STEPS, _MOST_ENTRIES = 30, 70_000
+_MOST_STEPS, _MOST_ENTRIES = 30, 60_000
 
 
 @dataclass(eq=False)
@@ -82,7 +81,7 @@ def refine(estimates: list[Estimate], projection: Projection, tolerance: float) 
         moving = [each for each in estimates if each.model is model and each.wanted.any()]
         moving = [each for each in moving if each.basis_size != size or each.step > tolerance]
         moving.sort(key=lambda each: len(each.block))
-        at_a_time = _MOST_ENTRIES // ((size + 4 * model.moving) * max((len(e.block) for e in moving), default=1)) + 1
+        at_a_time = _MOST_ENTRIES // size**2 + 1
         for start in range(0, len(moving), at_a_time):
             some, steps = moving[start : start + at_a_time], _MOST_STEPS
             while some and steps:
@@ -111,16 +110,15 @@ class _Newton:
     """Arrays are (speeds, ..., block), with short blocks filled up by columns that stay zero."""
 
     def __init__(self, estimates: list[Estimate], model: Dominant, turned: Projection) -> None:
-        self._estimates, self._model, self._turned = estimates, model, turned
-        count, width, p = len(estimates), max(len(each.block) for each in estimates), model.size
-        self._y = np.zeros((len(turned.matrices[0]), count, width), dtype=complex)
-        self._s = np.tile(model.radius * np.linspace(0.1j, 0.2j, width), (count, 1))
+        self._estimates, self._model, size = estimates, model, len(turned.matrices[0])
+        count, width = len(estimates), max(len(each.block) for each in estimates)
+        self._y = np.zeros((count, size, width), dtype=complex)
+        self._s = np.tile(model.radius * 0.1j * (1 + np.arange(width) / width), (count, 1))
         self._shares = np.zeros((count, width, model.moving), dtype=complex)
-        self._wanted = np.zeros((count, width), dtype=bool)
-        outside = np.ones((count, len(estimates[0].values), 1))
+        self._wanted, outside = np.zeros((count, width), dtype=bool), np.ones((count, len(estimates[0].values), 1))
         for k, each in enumerate(estimates):
             own = slice(len(each.block))
-            self._y[: len(each.shapes), k, own], self._shares[k, own] = each.shapes, each.shares
+            self._y[k, : len(each.shapes), own], self._shares[k, own] = each.shapes, each.shares
             self._s[k, own], self._wanted[k, own] = each.values[each.block], each.wanted[each.block]
             outside[k, each.block] = 0
         self._filled = max(len(each.shapes) for each in estimates)  # a guess has the model's coordinates only
@@ -128,8 +126,9 @@ class _Newton:
         _, inverses, self._right, self._left, *self._condensation = map(np.array, zip(*guesses, strict=True))
         distances = 1 - inverses[..., None] * ((self._s - model.origin) / model.radius)[:, None]
         self._yielding = outside * distances.conj() / (abs(distances) ** 2 + _LEAST_DISTANCE**2)
-        self._at = AtSpeeds(turned.pencil, np.repeat([each.speed for each in estimates], width))
-        self._outer_yielding = 1 / turned.diagonal(self._at.weights(self._s.ravel()), slice(p, None))
+        self._coefficients = turned.coefficients(np.array([each.speed for each in estimates]), np.eye(3))
+        diagonals = self._coefficients.diagonal(axis1=2, axis2=3)[..., model.size :]
+        self._outer_yielding = 1 / (diagonals.mT @ self._s[:, None] ** np.arange(3)[:, None])
 
     @np.errstate(all="ignore")
     def run(self, tolerance: float, most_steps: int) -> int:
@@ -146,28 +145,31 @@ class _Newton:
         s.imag[abs(s.imag) < 1e-9 * abs(s)] = 0
         for k, each in enumerate(self._estimates):
             own, each.values = slice(len(each.block)), each.values.copy()
-            each.values[each.block], each.shapes, each.shares = s[k, own], self._y[:, k, own], self._shares[k, own]
-            each.step, each.basis_size = steps[k], len(self._y)
+            each.values[each.block], each.shapes, each.shares = s[k, own], self._y[k, :, own], self._shares[k, own]
+            each.step, each.basis_size = steps[k], self._y.shape[1]
         return taken
 
     def _step(self) -> np.ndarray:
         """Returns its size at each speed."""
-        p, shape = self._model.size, self._s.shape
-        y, weights = self._y.reshape(len(self._y), -1), self._at.weights(self._s.ravel())
-        outer, self._filled = self._turned.apply(weights, y[: self._filled], slice(p, None)), len(y)
-        outer *= self._outer_yielding
-        y[p:] -= outer
-        forces = self._turned.apply(weights, y, slice(p)).reshape(p, *shape).swapaxes(0, 1)
+        p, y = self._model.size, self._y
+        outer, self._filled = self._forces(slice(p, None)) * self._outer_yielding, y.shape[1]
+        y[:, p:] -= outer
+        forces = self._forces(slice(p))
         forces, on_static = forces[:, : self._model.moving], forces[:, self._model.moving :]
         following, passing, static = self._condensation
         forces = forces + product(passing, on_static) if static.size else forces
         inner = self._right @ (self._left @ forces * self._yielding)
         if static.size:
             inner = np.concatenate([inner, product(following, inner) + product(static, on_static)], axis=1)
-        self._y[:p] -= inner.swapaxes(0, 1)
-        steps = np.sqrt(squares_of(outer).reshape(shape) + np.vecdot(inner.mT, inner.mT).real)
+        y[:, :p] -= inner
+        steps = np.sqrt(squares_of(outer) + squares_of(inner))
         steps = np.maximum(steps, self._mix(self._model.radius * (self._shares @ forces)))
         return steps.max(axis=1, where=self._wanted, initial=0)
+
+    def _forces(self, rows: slice) -> np.ndarray:
+        y, s = self._y[:, None, : self._filled], self._s[:, None]
+        elastic, viscous, inertial = product(self._coefficients[:, :, rows, : self._filled], y).swapaxes(0, 1)
+        return (inertial * s + viscous) * s + elastic
 
     def _mix(self, changes: np.ndarray) -> np.ndarray:
         """Adds the changes to diag(s), and makes that diagonal again. Returns the size of this step for each root."""
@@ -188,7 +190,7 @@ class _Newton:
         strong = (sizes > _STRONG_MIXING * distances) & (self._wanted[:, None] | self._wanted[..., None])
         for k in np.flatnonzero(strong.any(axis=(1, 2)) & np.isfinite(steps).all(axis=1)):
             s[k], mixes[k] = _matched_eig(np.diag(s[k]) + changes[k])
-        self._y = np.ascontiguousarray((self._y.swapaxes(0, 1) @ mixes).swapaxes(0, 1))
+        self._y = self._y @ mixes
         try:
             self._shares = np.linalg.solve(mixes, self._shares)
         except np.linalg.LinAlgError:
