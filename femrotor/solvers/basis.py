@@ -34,9 +34,7 @@ class Basis:
         self._random = np.random.default_rng(0)
         self._block = 1 if pencil.isotropic else 2
         self._varying = pencil.varying.rows if pencil.varying else np.zeros(0, dtype=int)
-        self._loaded = np.append(
-            touched := pencil.touched_by(list(pencil.terms[1:])), self._varying[~np.isin(self._varying, touched)]
-        )
+        self._loaded = np.union1d(pencil.touched_by(list(pencil.terms[1:])), self._varying)
         self._probed = [term for term in pencil.terms[1:] if not term.viscous]
         self._covered = self._excited = (0.0, 0.0)  # each a radius and a speed
         self.recounts = 0
@@ -50,9 +48,8 @@ class Basis:
             self._add_rigid(rigid)
         if unstrained.size > rigid.size:
             # On soft bearings these are nearly modes, whose small energy would be lost in a sum of strained vectors.
-            self._append(
-                self._dominant(self._outside(self._normalised(unstrained)), 1e-3, _MOST_VECTORS)[0], unstrained=True
-            )
+            further = self._outside(self._normalised(unstrained))
+            self._append(self._dominant(further, 1e-3, _MOST_VECTORS)[0], unstrained=True)
         if pencil.varying:  # then nothing outside the basis moves those unknowns, whatever their coefficients
             self._add_static(self._varying)
 
@@ -93,10 +90,8 @@ class Basis:
         if (abs(self.vectors[:, :rigid].T @ loads) > 1e-9 * size).any():
             raise InputError("nothing holds the rotor against its loads; add bearings or supports")
         for _ in range(200):
-            flexible = self.vectors[:, rigid:]
-            response = flexible @ np.linalg.solve(
-                self.projection.coefficient(0, 0.0)[rigid:, rigid:], flexible.T @ loads
-            )
+            flexible, K = self.vectors[:, rigid:], self.projection.coefficient(0, 0.0)[rigid:, rigid:]
+            response = flexible @ np.linalg.solve(K, flexible.T @ loads)
             corrections = self._respond(loads - sum(matrix @ response for matrix in stiffness))
             if not self.extend(corrections, 1e-14 * size).size:
                 return response[:, 0]
@@ -106,9 +101,8 @@ class Basis:
         """Add the static response to a force on each unknown that these terms act on, and what its inertia excites."""
         newest = self._add_static(self.pencil.touched_by(terms))
         for _ in range(3):
-            newest = (
-                self.extend(self._normalised(self._respond(self.pencil.mass @ newest)), 0.0) if newest.size else newest
-            )
+            if newest.size:
+                newest = self.extend(self._normalised(self._respond(self.pencil.mass @ newest)), 0.0)
 
     def covers(self, radius: float, speed: float) -> bool:
         return self.complete or (radius <= self._covered[0] and speed <= self._covered[1])

@@ -80,9 +80,7 @@ class MixedForm:
             values = self._values * np.repeat(weights, np.diff(self._starts))
             return _sparse_factors(sparse.csc_array((values, (self._rows, self._columns)), (len(self.order),) * 2))
         packed, alone = np.split(self._packing @ weights, [joined * (3 * band + 1)])
-        factorise, substitute = (
-            (lapack.zgbtrf, lapack.zgbtrs) if alone.dtype.kind == "c" else (lapack.dgbtrf, lapack.dgbtrs)
-        )
+        factorise, substitute = lapack.get_lapack_funcs(("gbtrf", "gbtrs"), dtype=packed.dtype)
         lu, pivots, singular = factorise(packed.reshape(joined, 3 * band + 1).T, band, band, overwrite_ab=True)
         if singular or not alone.all():
             return None

@@ -66,9 +66,8 @@ def with_tapers_restrained(pencil: Pencil) -> Pencil:
         return pencil
     terms = list(pencil.terms)
     terms[0] = replace(terms[0], matrix=restraint + _some_entries(further, rows, moved, values))
-    terms[index : index + 1] = [replace(terms[index], matrix=_some_entries(further, rows, ~moved, values))] * (
-        not moved.all()
-    )
+    rest = replace(terms[index], matrix=_some_entries(further, rows, ~moved, values))
+    terms[index : index + 1] = [] if moved.all() else [rest]
     return replace(pencil, terms=tuple(terms))
 
 

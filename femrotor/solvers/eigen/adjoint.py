@@ -37,24 +37,17 @@ class Eigenspace(NamedTuple):
 
 def eigenspaces(pencil: Pencil, values: np.ndarray, speeds: np.ndarray) -> list[tuple[np.ndarray, Eigenspace]]:
     """For these roots of a real pencil: the indices of those that are equal, and their space."""
-    solvers, found, left_over = (
-        [Solver(DynamicStiffness(each)) for each in (_transposed(pencil), pencil)],
-        [],
-        np.ones(len(values), dtype=bool),
-    )
+    solvers = [Solver(DynamicStiffness(each)) for each in (_transposed(pencil), pencil)]
+    found, left_over = [], np.ones(len(values), dtype=bool)
     for speed in np.unique(speeds).tolist():
-        here = np.flatnonzero(left_over & (speeds == speed))
+        here, near = np.flatnonzero(left_over & (speeds == speed)), abs(speeds - speed) <= _SAME_ROOT * speed
         radius = 1.01 * abs(values[here]).max(initial=0)
-        solved = [solver.within(np.array([speed]), radius, counted=False)[0] for solver in solvers if len(here)]
+        solved = [(each.basis, each.within(np.array([speed]), radius, False)[0]) for each in solvers if len(here)]
         for k in (k for k in here if left_over[k]):
-            equal = (
-                left_over & (abs(values / values[k] - 1) <= _SAME_ROOT) & (abs(speeds - speed) <= _SAME_ROOT * speed)
-            )
+            equal = left_over & near & (abs(values / values[k] - 1) <= _SAME_ROOT)
             left, right = (
-                solver.basis.combine(
-                    roots.coordinates[:, abs(roots.values / values[k] - 1) <= 2 * _SAME_ROOT].astype(complex)
-                )
-                for solver, roots in zip(solvers, solved, strict=True)
+                basis.combine(roots.coordinates[:, abs(roots.values / values[k] - 1) <= 2 * _SAME_ROOT] + 0j)
+                for basis, roots in solved
             )
             if not left.shape[1] == right.shape[1] >= equal.sum():
                 raise SolverError("the left and the right eigenvectors do not match; a root may be about to split")

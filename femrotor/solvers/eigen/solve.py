@@ -135,9 +135,7 @@ class Solver:
                 try:
                     refine(moving, self.basis.projection, tolerance)
                 except np.linalg.LinAlgError as error:
-                    raise SolverError(
-                        f"the projected eigenproblem failed ({error}); check the model's values"
-                    ) from None
+                    raise SolverError(f"the small eigenproblem failed ({error}); check the model's values") from None
             if reach is None:
                 return estimates
             for each in moving:
@@ -150,9 +148,8 @@ class Solver:
 
     def checked(self, estimates: list[Estimate], reach: Reach, goal: float = RESIDUAL_GOAL) -> list[Roots]:
         """Refines the roots in reach, and grows the basis, until their residuals pass."""
-        highest = max(
-            abs(e.values)[reach(e.values, e.speed) <= 1].max(initial=0) for e in estimates[:: len(estimates) - 1 or 1]
-        )
+        outermost = estimates[:: len(estimates) - 1 or 1]
+        highest = max(abs(each.values)[reach(each.values, each.speed) <= 1].max(initial=0) for each in outermost)
         is_new = highest > 1.3 * self._corrected and (goal < RESIDUAL_LIMIT or len(estimates) > 3 * _FIRST_SPEEDS)
         if len(estimates) > _FIRST_SPEEDS:
             goal = max(goal, _GOAL_OF_MANY)
@@ -285,7 +282,7 @@ class Solver:
         return radius * (radius * self.pencil.relaxation_time < GAIN)
 
     def estimates_of_lowest(
-        self, speeds: np.ndarray, lowest: "Lowest", radius: float, span: tuple[float, float]
+        self, speeds: np.ndarray, lowest: Lowest, radius: float, span: tuple[float, float]
     ) -> tuple[list[Estimate], Dominant | None]:
         """From a small model that is widened, or a basis that is grown, until it holds that many modes."""
         basis, some, needed = self.basis, speeds[_spread(len(speeds))], 0.0

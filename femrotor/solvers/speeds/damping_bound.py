@@ -39,13 +39,11 @@ def radius_of_frequency(
         middle = np.sqrt(inner * radius)
         if allowed <= 0 or (len(rows) and (held := _held(stiffness, rows, middle, low)) is None):
             break
-        if len(rows):
-            assert held is not None
+        if len(rows) and held is not None:
             size = np.sqrt(abs(held.diagonal()))
-            margins = (allowed * (held + K + middle**2 * M) - middle * C + sign * 1j * K for sign in (1, -1))
-            if abs(M - M.mT.conj()).max() > 0 or not is_semidefinite(
-                *(each / size / size[:, None] for margin in margins for each in margin)
-            ):
+            margin = allowed * (held + K + middle**2 * M) - middle * C
+            margins = np.vstack([margin + 1j * K, margin - 1j * K]) / np.outer(size, size)
+            if (M.mT.conj() != M).any() or not is_semidefinite(*margins):
                 break
         radius = inner
     return radius

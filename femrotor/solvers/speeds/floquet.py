@@ -74,11 +74,8 @@ class PeriodicSystem:
             waves = np.stack([np.ones(len(phases)), np.cos(phases), np.sin(phases)], axis=1)
             highest = -np.linalg.solve(np.tensordot(waves, leading, 1), np.tensordot(waves, trailing, 1))
             A = np.zeros((len(phases), moving + r, moving + r))
-            A[:, :r, moving:], A[:, r:moving], A[:, moving:] = (
-                np.diag(self.frequencies),
-                highest[:, r:moving],
-                highest[:, :r],
-            )
+            A[:, :r, moving:] = np.diag(self.frequencies)
+            A[:, r:moving], A[:, moving:] = highest[:, r:moving], highest[:, :r]
             return A
 
         matrix, logarithm = monodromy(system, np.pi / speed, most_phases)

@@ -46,12 +46,8 @@ class InstabilitySearch:
         self, spectra: Callable[[np.ndarray], list[Spectrum]], resolution: float, slope_step: float, logarithms: bool
     ) -> None:
         """Speeds are resolved to the share `resolution`. The `logarithms` of multipliers repeat every 2 pi i."""
-        self._spectra, self._resolution, self._slope_step, self._logarithms = (
-            spectra,
-            resolution,
-            slope_step,
-            logarithms,
-        )
+        self._spectra, self._logarithms = spectra, logarithms
+        self._resolution, self._slope_step = resolution, slope_step
         self._beside: dict[float, tuple[float, np.ndarray]] = {}  # for slopes: a small step on, and the roots there
         self.solved: dict[float, Spectrum] = {}
         self._outlooks: dict[float, _Outlook] = {}

@@ -52,14 +52,13 @@ class Sample(NamedTuple):
 class LevelScan(SortedFunctions):
     def __init__(self, solver: Solver, order: float, low: float, high: float) -> None:
         self._solver, self._order = solver, order
-        self.radius = radius_of_frequency(
-            solver.stiffness, order * high, order * high / sine_of(MOST_DAMPING), low, high
-        )
+        top = order * high
+        self.radius = radius_of_frequency(solver.stiffness, top, top / sine_of(MOST_DAMPING), low, high)
         self.model = solver.model(self.radius, low, high)
         if self.model is None:  # the roots of a basis that only covers the range may be far off
             speeds = np.linspace(low, high, 2 + round((7 if solver.pencil.varying else 1) * (1 - low / high)))
             for speed in speeds[::-1, None]:
-                solver.checked(solver.estimates(speed, None), lambda s, _: levels_of(s) / (order * high), _SIGN_GOAL)
+                solver.checked(solver.estimates(speed, None), lambda s, _: levels_of(s) / top, _SIGN_GOAL)
         self._count = (self.model.moving if self.model else len(solver.basis)) * (1 + solver.pencil.isotropic)
         self._samples: dict[float, Sample] = {}
         self._estimates: dict[float, Estimate] = {}

@@ -54,17 +54,14 @@ def unstable_ranges(solver: Solver, low: float, high: float, radius: float) -> F
         if is_passive and not _is_passive(basis.projection, low, high, radius):  # the basis has grown since
             continue
         model, size = solver.model(radius, low, high), len(basis)
-        slope_step = _SLOPE_STEP if model else _RESOLUTION
-        search = InstabilitySearch(
-            partial(_spectra, solver, model, radius, is_passive), _RESOLUTION, slope_step, logarithms=False
-        )
+        spectra = partial(_spectra, solver, model, radius, is_passive)
+        search = InstabilitySearch(spectra, _RESOLUTION, _SLOPE_STEP if model else _RESOLUTION, logarithms=False)
         edges = _divergence_edges(basis.projection, low, high)
         stops = np.append((edges[:-1] + edges[1:]) / 2, pencil.corners(low, high))
         bands = search.bands(np.union1d(np.linspace(low, high, _STEPS + 1), stops))
         if bands:  # this confirms them, or enriches the basis
-            solver.checked(
-                solver.estimates(np.array([band.peak_speed for band in bands]), model), _least_damped(radius)
-            )
+            peaks = np.array([band.peak_speed for band in bands])
+            solver.checked(solver.estimates(peaks, model), _least_damped(radius))
         if len(basis) == size:
             return _findings(search, bands, np.ones_like, radius)._replace(beyond=_lowest_beyond(growing, radius))
     raise SolverError("ever higher modes seem unstable; check the signs of the bearings' coefficients")

@@ -38,9 +38,8 @@ def hermitian_pairs(projection: Projection, K: np.ndarray, A: np.ndarray) -> tup
         return np.zeros(0), np.zeros((z, 0))
     try:
         following = -np.linalg.solve(A[:z, :z], A[:z, z:])
-        own = np.linalg.eigvals(
-            np.linalg.solve(projection.matrices[projection.pencil.mass_term or 0][:z, :z], A[:z, :z])
-        )
+        mass = projection.matrices[projection.pencil.mass_term or 0]
+        own = np.linalg.eigvals(np.linalg.solve(mass[:z, :z], A[:z, :z]))
         inverse = triangular_inverse(np.linalg.cholesky(K[z:, z:]))
         values, states = np.linalg.eigh(inverse @ (A[z:, z:] + A[z:, :z] @ following) @ inverse.conj().T)
     except np.linalg.LinAlgError:
