@@ -15,13 +15,14 @@ from femrotor.analyses.screening import ScreeningResult, screening
 from femrotor.analyses.speed_map import CriticalSpeedMapResult, critical_speed_map
 from femrotor.analyses.stability import StabilityResult, stability
 from femrotor.analyses.static import StaticResult, static
-from femrotor.analyses.unbalance import UnbalanceResult, unbalance_response
+from femrotor.analyses.unbalance import UnbalanceCases, UnbalanceResult
 from femrotor.design import verdict
 from femrotor.design.judged_modes import Damping, damping_of
 from femrotor.design.least_damping import least_damped
 from femrotor.design.range_modes import RangeModes, modes_guessed_below
 from femrotor.design.unbalance_cases import unbalance_cases
 from femrotor.errors import FemrotorError, InputError
+from femrotor.mesh import mesh_of
 from femrotor.messages import suspects_instability, without_advice
 from femrotor.methods.beam_error import one_beam_estimate
 from femrotor.methods.bearing_speeds import check_film
@@ -141,6 +142,7 @@ def _top_frequency(rotor: Rotor, high: float) -> float:
 class _Study:
     def __init__(self, rotor: Rotor, low: float, high: float, mesh: dict[str, Any]) -> None:
         self.rotor, self.low, self.high, self._mesh = rotor, low, high, mesh
+        self._request = request_for(rotor, "fem", mesh["elements"], mesh["degree"], mesh["tolerance"])
         self.top_frequency = _top_frequency(rotor, high)
         self.refusals: dict[str, str] = {}
         orders = sorted({*abs(layout_of(rotor).ratios).tolist()} - {0.0}) or [1.0]
@@ -216,8 +218,7 @@ class _Study:
     def _modes(self) -> ModalResult:
         """At the top speed, up to past the top frequency and all modes that are judged."""
         speed, mesh, radius = self.high, self._mesh, 1.05 * self.top_frequency
-        request = request_for(self.rotor, "fem", mesh["elements"], mesh["degree"], mesh["tolerance"])
-        guessed = min(modes_guessed_below(request, speed, radius), _COUNTS[-1] - 1)
+        guessed = min(modes_guessed_below(self._request, speed, radius), _COUNTS[-1] - 1)
         for count in (each for each in _COUNTS if each > guessed):
             found = modal(self.rotor, speed, modes=count, **mesh)
             below = int((found.natural_frequency_rad_s <= radius).sum())
@@ -235,14 +236,18 @@ class _Study:
                 self.rotor, 0 if first_not_round(self.rotor) else self.high, modes=self._count(), **self._mesh
             )
         cases, speeds = unbalance_cases(self.rotor, modes, self.high), np.linspace(0, REACH * self.high, 16)
-        return [unbalance_response(case, speeds, at=at, **self._mesh) for case, at in tracked(cases, "unbalance cases")]
+        self._cases = UnbalanceCases(self._request, [case for case, _ in cases], speeds)
+        return [self._cases.response(k, at) for k, (_, at) in tracked(list(enumerate(cases)), "unbalance cases")]
 
     def _margins(self) -> list[verdict.Check]:
-        return verdict.margin_checks(self.rotor, self.responses, self.low, self.high) if self.responses else []
+        if not self.responses:
+            return []
+        return verdict.margin_checks(self.rotor, self._cases.mesh, self.responses, self.low, self.high)
 
     @cached_property
     def _range_modes(self) -> RangeModes:
-        return RangeModes(self.rotor, self.parts["modal"])
+        settings = self.parts["modal"].settings
+        return RangeModes(self.rotor, mesh_of(self.rotor, settings["elements"], settings["degree"]), settings["modes"])
 
     def _least_damped(self) -> Damping | None:
         found = least_damped(self._range_modes, self.low, self.high, self.top_frequency)

@@ -1,7 +1,8 @@
 """How far does the rotor move, and how hard are its bearings loaded, under unbalance, skew and bow?"""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,15 +15,20 @@ from femrotor.methods.holders import holder_columns, undetermined
 from femrotor.methods.loads import driving_ratios, gravity, turning_loads
 from femrotor.methods.orbits import major, minor, phase, without_round_off
 from femrotor.methods.probes import along, point_words, probe_columns, probe_places, probes_of
-from femrotor.methods.request import request_for, speeds_of
+from femrotor.methods.radial_shapes import Reach
+from femrotor.methods.refinement import Solved
+from femrotor.methods.request import Request, request_for, speeds_of, with_nodes_at
 from femrotor.methods.response_scan import Synchronous
+from femrotor.methods.rig import Readings, Rig
 from femrotor.methods.statics import weight_warnings
-from femrotor.model import Rotor
+from femrotor.model import Point, Rotor
+from femrotor.model.points import Probe
 from femrotor.model.rotor import first_not_round, layout_of
 from femrotor.results.columns import SolvedResult, method_words, range_words
 from femrotor.results.output import Output
 from femrotor.results.output_rows import probe_output_rows, reaction_rows
 from femrotor.results.result import announced, measured, part_rows, rows_of
+from femrotor.solvers.response.peaks import Peaks
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, fixed, printable, spread
 from femrotor.units import RPM
@@ -224,26 +230,64 @@ def unbalance_response(
     that is not round also answers to gravity, at order 2.
     """
     request = request_for(rotor, "fem", elements, degree, tolerance)
-    given = speeds_of("speeds", speeds)
-    probes, layout = probes_of(rotor, at), layout_of(rotor)
+    given, probes = speeds_of("speeds", speeds), probes_of(rotor, at)
     if not given.any():
         raise InputError("speeds: give at least one above zero")
-    orders = sorted({*map(abs, driving_ratios(rotor)), *[2.0] * bool(first_not_round(rotor))})
-    if not orders:
+    if not _orders(rotor):
         raise InputError(
             "nothing drives the rotor; add an [[unbalance]], a [[bow]] or a disk's skew to a shaft that spins"
         )
-    high = float(given.max())
-    low, warnings = running_range(request.rotor, float(given.min()), high)
-    forced, solved = forced_for(request, orders[-1] * high, high)
-    excitations = turning_loads(forced, rotor) + ([gravity(forced)] if forced.turning else [])
-    if not low and rotor.bows and forced.rigid_motions:
-        low = min(float(given[given > 0].min()), high / 1000)
-        warnings.append("a rotor that is free to move has no place of rest for its bow, so the speed 0 is left out")
+    return UnbalanceCases(request, [request.rotor], given).response(0, probes)
 
-    columns, places = probe_columns(rotor, probes), mesh_of(rotor, _SHAPE_INTERVALS).places
-    sweep = Synchronous(forced, excitations, orders, probe_places(rotor, probes), columns["angle_rad"], places)
-    scan, found, peaks = sweep.scanned(np.unique(given[given >= low]), low, high)
+
+def _orders(rotor: Rotor) -> list[float]:
+    return sorted({*map(abs, driving_ratios(rotor)), *[2.0] * bool(first_not_round(rotor))})
+
+
+class UnbalanceCases:
+    """Rotors that differ from the request's only in their loads. They share one mesh, with a node at every load."""
+
+    def __init__(self, request: Request, cases: list[Rotor], given: np.ndarray) -> None:
+        self._request, self._cases, self._given, high = request, cases, given, float(given.max())
+        self._low, self._warnings = running_range(request.rotor, float(given.min()), high)
+        added = [part for case in cases for part in case.unbalances if part not in request.rotor.unbalances]
+        frequency = max(_orders(case)[-1] for case in cases) * high
+        points = [Point(position=part.position, shaft=part.shaft) for part in added]
+        meshed = with_nodes_at(request, points) if points else request
+        forced, self._solved = forced_for(meshed, frequency, high, Reach(1.5 * frequency, high))
+        self.mesh, self._rig = forced.mesh, Rig(forced, mesh_of(request.rotor, _SHAPE_INTERVALS).places)
+        self._cautions = cache(forced.cautions)
+        weight = [gravity(forced)] if forced.turning else []
+        self._loads = [turning_loads(forced, case) + weight for case in cases]
+        if len(cases) > 1:
+            self._rig.prepare([each for loads in self._loads for each in loads], self._low, high)
+
+    def response(self, number: int, probes: list[Probe]) -> UnbalanceResult:
+        rotor, given, low, warnings = self._cases[number], self._given, self._low, list(self._warnings)
+        forced, orders, high = self._rig.forced, _orders(rotor), float(given.max())
+        if not low and rotor.bows and forced.rigid_motions:
+            low = min(float(given[given > 0].min()), high / 1000)
+            warnings.append("a rotor that is free to move has no place of rest for its bow, so the speed 0 is left out")
+        columns = probe_columns(rotor, probes)
+        sweep = Synchronous(self._rig, self._loads[number], orders, probe_places(rotor, probes), columns["angle_rad"])
+        scanned = sweep.scanned(np.unique(given[given >= low]), low, high)
+        warnings += undetermined(self._rig.holders)[1] + self._cautions(low, high, orders[-1] * high)
+        warnings += weight_warnings(forced.own) if forced.turning else []
+        solved = replace(self._solved, request=replace(self._request, rotor=rotor))
+        return _result(solved, self._rig, given, (low, high), columns, scanned, warnings)
+
+
+def _result(
+    solved: Solved[Any],
+    rig: Rig,
+    given: np.ndarray,
+    ends: tuple[float, float],
+    columns: dict[str, np.ndarray],
+    scanned: tuple[np.ndarray, Readings, Peaks],
+    warnings: list[str],
+) -> UnbalanceResult:
+    (low, high), (scan, found, peaks), rotor, mesh = ends, scanned, solved.request.rotor, rig.forced.mesh
+    orders, layout, probes = _orders(rotor), layout_of(rotor), len(columns["shaft"])
     found.probes[:] = without_round_off(found.probes, abs(found.shape).max(axis=(2, 3), keepdims=True))
 
     def at_given(values: np.ndarray) -> np.ndarray:
@@ -252,7 +296,7 @@ def unbalance_response(
         picked[given < low] = np.nan
         return np.moveaxis(picked, 0, 2)
 
-    motions, size = at_given(found.probes), (len(orders), len(probes), len(given))
+    motions, size = at_given(found.probes), (len(orders), probes, len(given))
     rows = {"speed_rad_s": given, "speed_rpm": given / RPM, "order": np.reshape(orders, (-1, 1, 1))}
     rows |= {name: values[:, None] for name, values in columns.items()}
     rows |= {"major_m": major(motions), "minor_m": minor(motions)}
@@ -267,12 +311,10 @@ def unbalance_response(
     strongest = scan[forces.argmax(axis=0)]
     unbounded = (abs(strongest[:, None] / peaks.place[undamped] - 1) < 1e-6).any(axis=1)
     largest = np.where(unbounded, np.inf, forces.max(axis=0))
-    parts, joints = slice(len(sweep.holders)), slice(len(sweep.holders), None)
-    unknown, shared = undetermined(sweep.holders)
+    parts, joints = slice(len(rig.holders)), slice(len(rig.holders), None)
+    unknown = undetermined(rig.holders)[0]
     found.forces[:, :, parts][:, :, unknown[:, 0]] = largest[parts][unknown[:, 0]] = np.nan
-    forces_at_given, holders = at_given(found.forces).swapaxes(0, 1), forced.mesh.places[sweep.joints.nodes]
-    warnings += shared + forced.cautions(low, high, orders[-1] * high)
-    warnings += weight_warnings(forced.own) if forced.turning else []
+    forces_at_given, holders = at_given(found.forces).swapaxes(0, 1), mesh.places[rig.joints.nodes]
     warnings += ["a resonance has no damping, so the response there is unbounded"] * bool(undamped.any())
     return announced(
         UnbalanceResult(
@@ -280,19 +322,19 @@ def unbalance_response(
             **flat,
             peak_speed_rad_s=peaks.place,
             peak_speed_rpm=peaks.place / RPM,
-            peak_order=np.array(orders)[peaks.curve // len(probes)],
-            peak_probe=peaks.curve % len(probes),
+            peak_order=np.array(orders)[peaks.curve // probes],
+            peak_probe=peaks.curve % probes,
             peak_amplitude_m=np.where(undamped, np.inf, peaks.height),
             lower_half_power_rad_s=peaks.lower,
             upper_half_power_rad_s=peaks.upper,
             amplification_factor=np.where(undamped, np.inf, factor),
             bearing_position_m=layout.positions(holders),
             bearing_shaft=layout.shaft_at(holders),
-            bearing_name=sweep.joints.names,
+            bearing_name=rig.joints.names,
             bearing_force_n=major(forces_at_given[joints]),
             largest_force_n=largest[joints],
             largest_force_speed_rad_s=strongest[joints],
-            **holder_columns(sweep.holders, forced.mesh),
+            **holder_columns(rig.holders, mesh),
             part_force_n=major(forces_at_given[parts]),
             part_force_x_n=abs(forces_at_given[parts, ..., 0]),
             part_force_y_n=abs(forces_at_given[parts, ..., 1]),
@@ -304,7 +346,7 @@ def unbalance_response(
             scan_motion_m=found.probes,
             scan_force_n=found.forces[:, :, joints].copy(),
             scan_shape_m=found.shape,
-            along_m=layout.positions(places),
-            along_shaft=layout.shaft_at(places),
+            along_m=layout.positions(rig.shape_places),
+            along_shaft=layout.shaft_at(rig.shape_places),
         )
     )

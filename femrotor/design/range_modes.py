@@ -3,29 +3,25 @@
 import numpy as np
 
 from femrotor.errors import FemrotorError, InputError
-from femrotor.mesh import mesh_of
+from femrotor.mesh import Mesh
 from femrotor.methods.fem import FemMethod
 from femrotor.methods.mesh_forecast import modes_below
-from femrotor.methods.modes import ModeSet, in_order
+from femrotor.methods.modes import ModeSet
 from femrotor.methods.refinement import rough_mesh
 from femrotor.methods.request import MOST_MODES, Request
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round
-from femrotor.results.columns import SolvedResult
-from femrotor.solvers.eigen.roots import Lowest, oscillating
-from femrotor.solvers.eigen.solve import Reach
+from femrotor.solvers.eigen.roots import oscillating
 
-_FEWEST = 6
+FEWEST_MODES = 6
 
 
 class RangeModes:
-    def __init__(self, rotor: Rotor, result: SolvedResult) -> None:
-        """On the mesh of a result of this rotor."""
-        mesh = mesh_of(rotor, result.settings["elements"], result.settings["degree"])
+    def __init__(self, rotor: Rotor, mesh: Mesh, listed: int) -> None:
+        """`listed` is the number of modes that the report has at its top speed."""
         self.method = FemMethod(rotor, mesh, "lateral", None, parked=False)
-        self._count, self._known = _FEWEST, dict[float, ModeSet]()
-        self._edge = 0.0  # the largest |s| that the last of those modes has had
-        while self._count < result.settings.get("modes", 0) - 1:  # a report's modes go at most two past those it needs
+        self._count, self._known = FEWEST_MODES, dict[float, ModeSet]()
+        while self._count < listed - 1:  # a report's modes go at most two past those it needs
             self._ask_for_more()
 
     def prepare(self, speeds: list[float]) -> None:
@@ -33,29 +29,6 @@ class RangeModes:
         ascending = np.unique(speeds)
         found = self.method.lowest_at(ascending, self._count, counted=len(ascending) > 8)
         self._known = dict(zip(ascending.tolist(), found, strict=True))
-
-    def wanted(
-        self, speed: float, reach: Reach, radius: float, span: tuple[float, float]
-    ) -> tuple[ModeSet, np.ndarray]:
-        """Those in `reach` among the modes that `reaching` would give, and estimates of the others' roots.
-
-        Only the former are refined and checked. One small model serves all the speeds of a span.
-        """
-        solver, speeds = self.method.solver, np.array([speed])
-        while True:
-            lowest = Lowest(solver.pencil, self._count)
-            (estimate,), _ = solver.estimates_of_lowest(speeds, lowest, max(radius, self._edge), span)
-            edge, enough = lowest.edge(estimate.values)
-            self._edge = max(self._edge, edge * enough)
-            if enough and edge <= radius:
-                self._ask_for_more()
-            elif not solver.basis.cover(edge, speed):
-                break
-        (roots,) = solver.checked([estimate], lambda s, _: np.maximum(reach(s, speed), lowest.reach(s, speed)))
-        values = estimate.values[solver.distinct(estimate.values) & oscillating(estimate.values)]
-        others = values[~np.isin(values, roots.values) & (lowest.reach(values, speed) <= 1)]
-        modes = in_order(self.method.modes_of(roots.take(oscillating(roots.values))))
-        return modes, others.real + 1j * abs(others.imag)
 
     def reaching(self, speed: float, radius: float) -> ModeSet:
         """The oscillating modes by rising |s|: at least six, and on to the first beyond the radius."""
@@ -67,10 +40,14 @@ class RangeModes:
             self._ask_for_more()
 
     def _ask_for_more(self) -> None:
-        if self._count == MOST_MODES["fem"]:
-            raise InputError("too many modes lie within the range")
         self._known.clear()
-        self._count = min(self._count * 3 // 2, MOST_MODES["fem"])
+        self._count = more_modes(self._count)
+
+
+def more_modes(count: int) -> int:
+    if count == MOST_MODES["fem"]:
+        raise InputError("too many modes lie within the range")
+    return min(count * 3 // 2, MOST_MODES["fem"])
 
 
 def modes_guessed_below(request: Request, speed: float, radius: float) -> int:

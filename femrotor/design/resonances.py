@@ -4,7 +4,6 @@ A response also has maxima between its antiresonances, where no mode is near. Th
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -12,7 +11,9 @@ import numpy as np
 
 from femrotor.analyses.unbalance import UnbalanceResult, probe_labels, probe_rows
 from femrotor.design import rules
-from femrotor.design.range_modes import RangeModes, upper_roots
+from femrotor.design.near_modes import NearModes
+from femrotor.design.range_modes import upper_roots
+from femrotor.mesh import Mesh
 from femrotor.methods.loads import driving_ratios
 from femrotor.methods.modes import ModeSet
 from femrotor.methods.orbits import major
@@ -22,9 +23,10 @@ from femrotor.model.rotor import first_not_round
 from femrotor.solvers.speeds.levels import MOST_DAMPING
 
 _DECAY_RATES = 3  # by how many a mode's frequency may differ from that of a peak which it makes
-_REACH = 1.5  # of the frequency of a response's highest peak: the |s| up to which modes are sought
+_REACH = 1.5  # of the frequency of the highest peak: the |s| up to which modes are sought
 _ROUND_OFF = 1e-5  # of a frequency
-_MESHES = 0.03  # of a frequency: how far the coarsest meshes of two cases may put one mode apart
+_MESHES = 0.03  # of a frequency: how far a coarse mesh or a guess may put a mode from its place
+_SLACK = 0.01  # of a peak's width: a move of the roots that is too small to bear on whether it has a mode, or which
 # Of a case's largest reading. A probe far from the load sees a resonance through many others, which sharpen it.
 _WEAK, _FAINT = 0.1, 0.01
 _LEAST_TURN = np.radians(30)  # of the phase between the half-power points, where a lone mode gives 90 degrees
@@ -49,9 +51,11 @@ class Peak(NamedTuple):
 class Resonances:
     """Of the responses of one rotor under different loads. A peak's mode is found only if it is needed."""
 
-    def __init__(self, rotor: Rotor, responses: Sequence[UnbalanceResult]) -> None:
-        self._cases = [_Case(rotor, response, number) for number, response in enumerate(responses, 1)]
-        peaks = [peak for case in self._cases for peak in case.peaks]
+    def __init__(self, rotor: Rotor, mesh: Mesh, responses: Sequence[UnbalanceResult]) -> None:
+        """The modes are found on the responses' own mesh, since a peak may be narrower than that mesh's error."""
+        self._rotor, self._mesh, self._responses = rotor, mesh, responses
+        self._known: dict[tuple[int, int], Peak | None] = {}
+        self._peaks = peaks = [peak for case, each in enumerate(responses, 1) for peak in _peaks(each, case)]
         self._clear = [peak for peak in peaks if peak.share >= _FAINT]
         self._faint = [peak for peak in peaks if peak.share < _FAINT and peak.factor >= rules.WELL_DAMPED]
 
@@ -62,13 +66,30 @@ class Resonances:
             # Most peaks are one that is kept, seen from another probe, and their bands alone show that.
             if any(all(_inside(peak, other)) for other in kept if other.order == peak.order):
                 continue
+            # Most of the others show as such on the modes of a speed close by. One that is kept has its own.
             found = self._resonant(peak)
-            if found and not any(_are_one_resonance(found, other) for other in kept) and not self._is_echo(found):
+            if found and self._is_new(found, kept) and (found := self._resonant(peak, 0)) and self._is_new(found, kept):
                 kept.append(found)
         return kept
 
-    def _resonant(self, peak: Peak) -> Peak | None:
-        return self._cases[peak.case - 1].resonant(peak)
+    def _is_new(self, peak: Peak, kept: list[Peak]) -> bool:
+        return not any(_are_one_resonance(peak, other) for other in kept) and not self._is_echo(peak)
+
+    def _resonant(self, peak: Peak, slack: float = _SLACK) -> Peak | None:
+        """With its mode, or None if it is no resonance."""
+        response, key = self._responses[peak.case - 1], (peak.case, peak.number)
+        if first_not_round(self._rotor):
+            return peak if np.isinf(peak.factor) or _turns_phase(response, peak) else None
+        if key not in self._known or not slack:
+            frequency, share = peak.order * peak.speed, slack / peak.factor
+            found = self._modes.at(peak.speed, frequency, partial(_nearness, peak), share)
+            self._known[key] = _with_mode(peak, *found, response.rotor)
+        return self._known[key]
+
+    @cached_property
+    def _modes(self) -> NearModes:
+        speeds, highest = [peak.speed for peak in self._peaks], max(peak.order * peak.speed for peak in self._peaks)
+        return NearModes(self._rotor, self._mesh, _REACH * highest, (min(speeds), max(speeds)))
 
     def _is_echo(self, peak: Peak) -> bool:
         """Whether it is faint, and a clear peak has its mode."""
@@ -80,29 +101,6 @@ class Resonances:
         alike = [other for other in alike if abs(other.speed - peak.speed) <= farthest or any(_inside(peak, other))]
         others = filter(None, map(self._resonant, sorted(alike, key=lambda other: abs(other.speed - peak.speed))))
         return any(_are_one_resonance(peak, other) and _share_mode(peak, other) for other in others)
-
-
-class _Case:
-    def __init__(self, rotor: Rotor, response: UnbalanceResult, number: int) -> None:
-        self._rotor, self._response = rotor, response
-        self.peaks = list(_peaks(response, number))
-        self._known: dict[int, Peak | None] = {}
-
-    def resonant(self, peak: Peak) -> Peak | None:
-        """With its mode, or None if it is no resonance."""
-        if first_not_round(self._response.rotor):
-            return peak if np.isinf(peak.factor) or _turns_phase(self._response, peak) else None
-        if peak.number not in self._known:
-            radius = _REACH * max(each.order * each.speed for each in self.peaks)
-            speeds = [each.speed for each in self.peaks]
-            found = self._modes.wanted(peak.speed, partial(_nearness, peak), radius, (min(speeds), max(speeds)))
-            self._known[peak.number] = _with_mode(peak, *found, self._modes.method.rotor)
-        return self._known[peak.number]
-
-    @cached_property
-    def _modes(self) -> RangeModes:
-        loaded = replace(self._response.rotor, custom_parts=self._rotor.custom_parts)  # a result keeps only records
-        return RangeModes(loaded, self._response)
 
 
 def _inside(first: Peak, second: Peak) -> list[bool]:

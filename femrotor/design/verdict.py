@@ -10,6 +10,7 @@ from femrotor.analyses.unbalance import UnbalanceResult
 from femrotor.design import rules
 from femrotor.design.judged_modes import Damping
 from femrotor.design.resonances import Peak, Resonances
+from femrotor.mesh import Mesh
 from femrotor.messages import suspects_instability
 from femrotor.methods.senses import against, senses_of
 from femrotor.model import Rotor
@@ -25,13 +26,15 @@ class Check(NamedTuple):
     outcome: str
 
 
-def margin_checks(rotor: Rotor, responses: Sequence[UnbalanceResult], low: float, high: float) -> list[Check]:
-    """A row for each resonance, from the probe and the case that leave the least to spare."""
+def margin_checks(
+    rotor: Rotor, mesh: Mesh, responses: Sequence[UnbalanceResult], low: float, high: float
+) -> list[Check]:
+    """A row for each resonance, from the probe and the case that leave the least to spare. All are on this mesh."""
 
     def margin_of(peak: Peak) -> rules.Margin:
         return rules.separation(peak.speed, peak.factor, low, high)
 
-    kept = Resonances(rotor, responses).distinct(
+    kept = Resonances(rotor, mesh, responses).distinct(
         lambda peak: (margin_of(peak).holds, margin_of(peak).spare, -peak.factor)
     )
     if not kept:

@@ -16,6 +16,7 @@ from femrotor.mesh import Mesh
 from femrotor.methods.disks import resolution_warnings
 from femrotor.methods.fem import FemMethod, assembly_of
 from femrotor.methods.lowest import solved_at_rest
+from femrotor.methods.radial_shapes import Reach
 from femrotor.methods.refinement import Solved, check_rotating
 from femrotor.methods.request import Request, checked_mesh
 from femrotor.methods.sampler import shape_matrix
@@ -23,6 +24,8 @@ from femrotor.methods.statics import selection
 from femrotor.solvers.arrays import product
 from femrotor.solvers.response.harmonic import HarmonicSolver
 from femrotor.units import RPM
+
+Reading = Callable[[np.ndarray], np.ndarray]
 
 
 class Forced(FemMethod):
@@ -43,7 +46,7 @@ class Forced(FemMethod):
     def harmonic(self) -> HarmonicSolver:
         return HarmonicSolver(self.basis)
 
-    def reading(self, matrix: sparse.csr_array) -> Callable[[np.ndarray], np.ndarray]:
+    def reading(self, matrix: sparse.csr_array) -> Reading:
         """A matrix on vectors (q, e), as a function of coordinates on the last axis."""
         on_basis = lru_cache(1)(lambda size: matrix @ self.basis.vectors[:, :size])
 
@@ -93,13 +96,15 @@ class Forced(FemMethod):
         return [*found, f"{words}; stability will tell"]
 
 
-def forced_for(request: Request, frequency: float, speed: float) -> tuple[Forced, Solved[Any]]:
+def forced_for(
+    request: Request, frequency: float, speed: float, reach: Reach | None = None
+) -> tuple[Forced, Solved[Any]]:
     """On a mesh that is given, or that holds the modes up to this frequency to the tolerance."""
     modes = request.modes_within(frequency)
     if request.elements:
         forced = Forced(request, checked_mesh(request.rotor, request.elements, request.degree))
         return forced, Solved(request, forced, None, request.elements)
-    solved = solved_at_rest(request, modes, speed)
+    solved = solved_at_rest(request, modes, speed, reach)
     assert solved.method.mesh
     forced = Forced(request, solved.method.mesh)
     return forced, replace(solved, request=request, method=forced)

@@ -9,8 +9,9 @@ from rotors import EXAMPLES, STEEL, shaft, supports, wheel
 from tuned_absorber import TunedAbsorber
 
 import femrotor as fr
+from femrotor.methods import rig
 from femrotor.solvers.eigen import dominant
-from femrotor.solvers.response import balance, harmonic, modal_sum, span
+from femrotor.solvers.response import balance, direct, harmonic, span
 
 
 def bearings(*positions, **values):
@@ -102,30 +103,30 @@ def test_a_response_over_many_resonances(span_fails, monkeypatch):
     assert found.receptance_m_per_n[0, ::19] == pytest.approx(expected, rel=1e-7, abs=0)
 
 
-@pytest.mark.parametrize("sum_fails", [False, True])
+@pytest.mark.parametrize("mesh_fails", [False, True])
 @pytest.mark.parametrize("tabled", [False, True])
-def test_a_sum_over_all_poles_gives_the_response(tabled, sum_fails, monkeypatch):
+def test_a_response_on_the_mesh_itself(tabled, mesh_fails, monkeypatch):
     table = {"speed": [0, 2000, 5000], "kxx": [2e5, 9e5, 4e6], "kxy": [0, 1e4, 5e4]} if tabled else {"kxx": 2e5}
     rotor = replace(
         slender(),
         bearings=bearings(0.3, 1.6, kyy=3e5, c=80, **table),
         unbalances=[fr.Unbalance(position=0.3, amount=1e-4)],
     )
-    monkeypatch.setattr(harmonic, "_LARGE_BASIS", 0)
-    if sum_fails:
-        monkeypatch.setattr(modal_sum, "_LEAST_MASS", 1.0)
+    monkeypatch.setattr(rig, "_LARGEST_BASIS", 0)
+    if mesh_fails:
+        monkeypatch.setattr(direct, "RESPONSE_GOAL", 0)
     counts, solve = [], balance.Balance.solve
     monkeypatch.setattr(balance.Balance, "solve", lambda *given: counts.append(len(given[2].speeds)) or solve(*given))
     speeds = np.linspace(50, 5000, 300)
     found = fr.unbalance_response(rotor, speeds, at=0.3, elements=20)
     expected = [dense_response(rotor, W, W, 20, 0.3, 1e-4 * W**2 * np.array([1, -1j])) for W in speeds[::13]]
     assert (found.x_amplitude_m * np.exp(1j * found.x_phase_rad))[::13] == pytest.approx(expected, rel=1e-7, abs=0)
-    assert (sum(counts) > len(speeds)) == sum_fails
+    assert (len(counts) > 1) == mesh_fails
 
 
-def test_a_sum_over_all_poles_holds_a_slow_free_rotor(monkeypatch):
-    """Its centre of gravity stays at rest, although hardly any force would show that it does not."""
-    monkeypatch.setattr(harmonic, "_LARGE_BASIS", 0)
+def test_a_slow_free_rotor_keeps_its_centre_of_gravity(monkeypatch):
+    """It stays at rest, although hardly any force would show that it does not."""
+    monkeypatch.setattr(rig, "_LARGEST_BASIS", 0)
     monkeypatch.setattr(harmonic, "_SMALL_BASIS", 0)
     rotor = shaft(unbalances=[fr.Unbalance(position=0.5, amount=1e-4)])
     found = fr.unbalance_response(rotor, [0.01, 0.1, 500], at=0.5)
@@ -133,7 +134,9 @@ def test_a_sum_over_all_poles_holds_a_slow_free_rotor(monkeypatch):
     assert found.major_m[:2] == pytest.approx(1e-4 / mass, rel=1e-7)
 
 
-def test_a_very_narrow_peak_is_at_its_critical_speed():
+@pytest.mark.parametrize("largest_basis", [0, np.inf])
+def test_a_very_narrow_peak_is_at_its_critical_speed(largest_basis, monkeypatch):
+    monkeypatch.setattr(rig, "_LARGEST_BASIS", largest_basis)
     unbalances = [fr.Unbalance(position=0.5, amount=1e-5)]
     rotor = shaft(bearings=bearings(0, 1, k=2e7, c=0.5), unbalances=unbalances)
     root = dense_modes(rotor, 490, 20)[1]

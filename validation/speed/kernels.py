@@ -12,7 +12,6 @@ from scipy.linalg import lapack
 
 from femrotor.methods import time_equations as motion
 from femrotor.solvers.eigen import count, dominant, solve
-from femrotor.solvers.response.modal_sum import ModalSum
 from femrotor.solvers.response.span import Spans
 from femrotor.solvers.restraint import MixedSolver
 
@@ -22,7 +21,7 @@ KERNELS = {
     "small eigenproblems": [(dominant.Dominant, "guesses"), (dominant.Dominant, "values")],
     "Newton's steps on roots": [(solve, "refine")],
     "counting roots": [(count.RootCounter, "unlisted")],
-    "responses": [(Spans, "solve"), (ModalSum, "solve")],
+    "responses": [(Spans, "solve")],
     "solves for a basis": [(MixedSolver, "solve")],
     "time steps": [(motion, "integrate")],
 }

@@ -46,10 +46,9 @@ class Balance:
         size = max(_CHUNK_ENTRIES // (max(entries, 1) * (2 * self.harmonics + 1)), 1)
         return (indices[start : start + size] for start in range(0, len(indices), size))
 
-    def on_basis(self, loads: np.ndarray, points: Points) -> np.ndarray:
-        """(points, basis) the load at each point."""
+    def on_basis(self, loads: np.ndarray) -> np.ndarray:
         rows = np.flatnonzero(loads.any(axis=1))
-        return points.amounts @ product(self._basis.vectors[rows].T, loads[rows].astype(complex)).T
+        return product(self._basis.vectors[rows].T, loads[rows].astype(complex))
 
     def unbalanced(self, loads: np.ndarray, points: Points, y: np.ndarray) -> np.ndarray:
         """The forces that the responses leave over, with a block of columns for each harmonic."""
@@ -69,7 +68,7 @@ class Balance:
         if self._projected.get(0) is not basis.projection:
             self._projected = {step: full.on(basis.vectors) for step, full in self._full.items() if step}
             self._projected[0] = basis.projection
-        right = self.on_basis(loads, points)[..., None]
+        right = (points.amounts @ self.on_basis(loads).T)[..., None]
         y = np.zeros((len(right), 2 * self.harmonics + 1, len(basis)), dtype=complex)
         for chunk in self.chunks(np.arange(len(y)), len(basis) ** 2) if y.size else ():
             y[chunk] = self._off_resonance(points.take(chunk), right[chunk])

@@ -3,17 +3,18 @@
 import numpy as np
 
 from femrotor.errors import InputError, SolverError
+from femrotor.solvers.arrays import squares_of
 from femrotor.solvers.basis import Basis
+from femrotor.solvers.operator import Weights
 from femrotor.solvers.residuals import RESIDUAL_LIMIT, bound_for
 from femrotor.solvers.response.balance import Balance, Points
-from femrotor.solvers.response.modal_sum import ModalSum
-from femrotor.solvers.response.span import Spans
+from femrotor.solvers.response.span import Space, Spans
 
 RESPONSE_GOAL = 1e-9  # a response's error is of the order of its residual, not of its square
 _NEARLY = 150  # times the goal; from here, one more growth of the basis meets it as a rule
 _FAR = 1e4  # times the goal; beyond this all points lack much the same, so that half the samples do
 _SMALL_BASIS = 30  # up to this size, a solve on the basis is about as quick as one on a span
-_LARGE_BASIS, _MANY_POINTS = 130, 150  # from these on, a sum over all poles is quicker than spans
+_LARGE_BASIS = 65  # beyond this, each round of growth takes all the samples
 _SAMPLES, _MOST_PREPARED, _MOST_ROUNDS, _MOST_HARMONICS = 12, 1500, 80, 64
 
 Pieces = list[tuple[np.ndarray, np.ndarray]]  # indices of points, and their coordinates on the basis as it was then
@@ -23,7 +24,7 @@ class HarmonicSolver:
     def __init__(self, basis: Basis) -> None:
         basis.grow_to(4)
         self.basis, self._balance = basis, Balance(basis)
-        self._known = dict[int, tuple[np.ndarray, Spans | ModalSum]]()  # by the loads' identity, which keeps them
+        self._known = dict[int, tuple[np.ndarray, Spans]]()  # by the loads' identity, which keeps them
 
     def solve(self, loads: np.ndarray, points: Points, checked: bool = True, goal: float = RESPONSE_GOAL) -> np.ndarray:
         """Coordinates as (points, harmonics, basis).
@@ -46,18 +47,22 @@ class HarmonicSolver:
             found[which, H - y.shape[1] // 2 : H + y.shape[1] // 2 + 1, : y.shape[2]] = y
         return found
 
+    def explores_within(self, most: float, loads: np.ndarray, points: Points, goal: float = RESPONSE_GOAL) -> bool:
+        """Starts on new loads. False as soon as that takes more than so many vectors."""
+        if varying := self.basis.pencil.varying:  # an oil film is costly, and each speed comes up several times
+            varying.prepare(points.speeds[:_MOST_PREPARED])
+        if id(loads) not in self._known:
+            self._explore(loads, points, goal, most)
+            if len(self.basis) <= most:
+                self._known[id(loads)] = loads, Spans()
+        return id(loads) in self._known
+
     def _checked(self, loads: np.ndarray, points: Points, which: np.ndarray, goal: float) -> Pieces:
         """Many points share one bound on their residuals. Those that it leaves in doubt are checked one by one."""
         basis, top, pieces = self.basis, points.speeds.max(), Pieces()
-        if basis.pencil.varying:  # an oil film is costly, and each speed comes up several times
-            basis.pencil.varying.prepare(points.speeds[which][:_MOST_PREPARED])
-        if id(loads) not in self._known:
-            self._known[id(loads)] = loads, Spans()
-            self._explore(loads, points.take(which), goal)
+        self.explores_within(np.inf, loads, points.take(which), goal)
         # The responses hold most of the modes in range, so little is left for the probes to find.
         basis.cover(abs(points.frequencies).max() + min(self._balance.harmonics, 2) * top, top)
-        if self._suits_modal_sum(loads, some := points.take(which)):
-            self._known[id(loads)] = loads, ModalSum(basis.projection, some.speeds, some.frequencies)
         for _ in range(0 if self._balance.harmonics else _MOST_ROUNDS):
             if not (bound := bound_for(basis, len(which), loads)):
                 break
@@ -77,7 +82,7 @@ class HarmonicSolver:
             pieces += self._converged(loads, points, chunk, goal)
         return pieces
 
-    def _explore(self, loads: np.ndarray, points: Points, goal: float) -> None:
+    def _explore(self, loads: np.ndarray, points: Points, goal: float, most: float = np.inf) -> None:
         """Grow the basis on a few of many points, and on others each time, until it is likely to do for all."""
         count, samples = len(points.speeds), _SAMPLES // 2
         for turn in range(_MOST_ROUNDS if count > _SAMPLES else 0):
@@ -85,9 +90,9 @@ class HarmonicSolver:
             some = points.take(np.linspace(start, count - 1 - start * (turn % 2), samples).astype(int))
             if not self._adds_harmonics(y := self._balance.solve(loads, some), goal):
                 residuals, grew = self._correct(loads, some, y, goal / 2)
-                if not grew or residuals.max() <= _NEARLY * goal:
+                if not grew or residuals.max() <= _NEARLY * goal or len(self.basis) > most:
                     return
-                if residuals.max() < _FAR * goal or len(self.basis) > _LARGE_BASIS // 2:
+                if residuals.max() < _FAR * goal or len(self.basis) > _LARGE_BASIS:
                     samples = _SAMPLES
 
     def _converged(self, loads: np.ndarray, points: Points, which: np.ndarray, goal: float) -> Pieces:
@@ -129,20 +134,14 @@ class HarmonicSolver:
                 grew = bool(basis.extend(corrections[:, failed[doubtful]] / (goal * sizes[failed]), 0.3).size)
         return (norms / np.where(sizes > 0, sizes, 1)).reshape(-1, len(y)).max(axis=0), grew
 
-    def _suits_modal_sum(self, loads: np.ndarray, points: Points) -> bool:
-        if self._balance.harmonics or len(self.basis) < _LARGE_BASIS or isinstance(self._known[id(loads)][1], ModalSum):
-            return False
-        return len(np.unique(points.speeds + 1j * points.frequencies)) >= _MANY_POINTS
-
     def _projected(self, loads: np.ndarray, points: Points) -> np.ndarray:
         balance = self._balance
         if balance.harmonics or len(self.basis) <= _SMALL_BASIS or id(loads) not in self._known:
             return balance.solve(loads, points)
-        y = self._known[id(loads)][1].solve(
-            self.basis.projection,
-            points.speeds,
-            points.frequencies,
-            balance.on_basis(loads, points),
-            lambda which: balance.solve(loads, points.take(which))[:, 0],
-        )
-        return y[:, None]
+        whole, on_basis = self.basis.projection, balance.on_basis(loads)
+
+        def residuals(weights: Weights, y: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+            return np.sqrt(squares_of(whole.apply(weights, y) - on_basis @ amounts.T) / squares_of(y))
+
+        space = Space(whole, on_basis, lambda some: balance.solve(loads, some)[:, 0].T, residuals)
+        return self._known[id(loads)][1].solve(space, points)[:, None]

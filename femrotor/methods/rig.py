@@ -1,0 +1,124 @@
+"""What the responses of one rotor to different turning loads share: its basis, its poles, and how it is read."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from femrotor.elements import blocks_of
+from femrotor.errors import SolverError
+from femrotor.methods.driven import Forced, Reading
+from femrotor.methods.holders import holders_of, joints_of
+from femrotor.methods.loads import Excitation
+from femrotor.methods.part_forces import PartForces
+from femrotor.solvers.arrays import product
+from femrotor.solvers.response.balance import Points
+from femrotor.solvers.response.direct import DirectSolver
+from femrotor.solvers.response.peaks import around_poles, filled_grid
+from femrotor.solvers.response.poles import Poles
+from femrotor.solvers.response.span import Spans
+
+_LARGEST_BASIS = 130  # on which a dense solve is quicker than a banded one on the mesh
+_MOST_ENTRIES = 4_000_000  # of the responses on the mesh at all speeds
+Solve = Callable[[Points, bool], np.ndarray]  # gives (points, harmonics, coordinates), and checks them if asked to
+
+
+class Readings(NamedTuple):
+    """Each is (speeds, orders, places, 2), complex."""
+
+    probes: np.ndarray
+    shape: np.ndarray
+    forces: np.ndarray  # of each holder, and then their sum at each joint
+
+
+class Rig:
+    def __init__(self, forced: Forced, shape_places: np.ndarray) -> None:
+        self.forced, self.shape_places = forced, shape_places
+        self.holders = holders_of(forced.rotor, forced.mesh)
+        self.joints = joints_of(self.holders, forced.mesh)
+        blocks = blocks_of(forced.rotor, forced.mesh)
+        self._forces = PartForces(self.holders, blocks, forced.numbering, forced.own.unit, 2)
+        self.is_prepared = False
+        self._direct: DirectSolver | None = None
+        # A slow free rotor is all but singular, and only a basis keeps its rigid-body motions apart.
+        self._may_turn_direct = not (forced.periodic or forced.rigid_motions)
+        self._shape = self.reading(forced.reader(shape_places))
+        self._at_parts = self.reading(sparse.eye_array(forced.pencil.length, format="csr")[self._forces.rows])
+        self._near_poles: dict[tuple[float, float, float], np.ndarray] = {}
+
+    def prepare(self, excitations: list[Excitation], low: float, high: float) -> None:
+        """For many loads. The poles that they share need a basis that holds the response to a random mixture."""
+        forced, random, self.is_prepared = self.forced, np.random.default_rng(0), True
+        for ratio in dict.fromkeys(each.ratio for each in excitations):
+            alike = [each for each in excitations if each.ratio == ratio]
+            sizes = [forced.basis.deflections(each.loads) @ [1, high**2] or 1 for each in alike]
+            turns = np.exp(2j * np.pi * random.random(len(alike)))
+            mixture = np.tensordot(turns / sizes, [each.loads for each in alike], 1)
+            self.solver(mixture)(alike[0].points(forced, filled_grid(np.zeros(0), low, high)[1:]), True)
+
+    def reading(self, matrix: sparse.csr_array) -> Reading:
+        """A matrix on vectors (q, e), as a function of the response that was solved last."""
+        on_basis, used = self.forced.reading(matrix), np.unique(matrix.indices)
+        picked = cache(lambda: matrix[:, used])
+        return lambda y: product(picked(), y[:, 0, used].T).T[:, None] if self._direct else on_basis(y)
+
+    def solver(self, loads: np.ndarray) -> Solve:
+        return partial(self._solve, Spans(), loads)
+
+    def _solve(self, spans: Spans, loads: np.ndarray, points: Points, checked: bool) -> np.ndarray:
+        """On the basis while that is small, and on the mesh if there are many loads or many resonances."""
+        forced = self.forced
+        if self._may_turn_direct and checked and len(points.speeds) * forced.pencil.length <= _MOST_ENTRIES:
+            loaded = points.take(np.flatnonzero(abs(points.amounts) @ loads.any(axis=0)))
+            if self.is_prepared or not forced.harmonic.explores_within(_LARGEST_BASIS, loads, loaded):
+                self._may_turn_direct = False
+                if not forced.stiffness.form.is_wide:
+                    self._direct = DirectSolver(forced.stiffness, forced.basis, self.is_prepared)
+        if self._direct:
+            with suppress(SolverError):  # the basis is slower, but copes with more
+                found = self._direct.solve(spans, loads, points)
+                if not self._near_poles:
+                    self._direct.grow_basis(found, points)
+                return found[:, None]
+            self._direct, checked = None, True
+        return forced.harmonic.solve(loads, points, checked)
+
+    def readings(
+        self, loads: dict[Excitation, Solve], orders: list[float], probes: Reading, speeds: np.ndarray, checked: bool
+    ) -> Readings:
+        """Unless `checked`, the basis is taken as it is, and the shape is not read."""
+        forced, parts = self.forced, []
+        for excitation, solve in loads.items():
+            y = solve(points := excitation.points(forced, speeds), checked)
+            shape = self._shape(y) if checked else y[..., :0]
+            at_parts = self._at_parts(y)
+            found = probes(y), shape, at_parts, self._turning_forces(excitation, points, at_parts)
+            parts.append([forced.fixed_parts(one, excitation.ratio, orders) for one in found])
+        read, shape, at_parts, forces = (sum(part[1:], part[0]) for part in zip(*parts, strict=True))
+        for k, order in enumerate(orders):
+            stationary = self._forces.at(at_parts[:, k].reshape(len(speeds), -1), 1j * order * speeds, speeds)
+            forces[:, k] += stationary.reshape(len(speeds), -1, 2)
+        return Readings(read, shape, np.concatenate([forces, self.joints.sums @ forces], axis=2))
+
+    def near_poles(self, excitations: list[Excitation], low: float, high: float) -> np.ndarray:
+        """Speeds that resolve each narrow resonance. The basis must hold the response to these loads."""
+        forced, known = self.forced, self._near_poles
+        steps = (-2, 0, 2) if forced.periodic else (0,)
+        keys = {(abs(each.ratio - forced.turning + step), low, high) for each in excitations for step in steps}
+        for key in sorted(keys - known.keys()):
+            known[key] = around_poles(Poles(forced.solver, *key), low, high, forced.pencil.varying is not None)
+        return np.concatenate([known[key] for key in keys])
+
+    def _turning_forces(self, excitation: Excitation, points: Points, at_parts: np.ndarray) -> np.ndarray:
+        """(points, harmonics, forces) in the pencil's frame: of the blocks that turn, and of loads on supports."""
+        forced, harmonics = self.forced, at_parts.shape[1]
+        found = np.zeros((len(at_parts), harmonics, 2 * len(self.holders)), dtype=complex)
+        for k in range(harmonics) if forced.turning else ():
+            s = 1j * (points.frequencies + 2 * (k - harmonics // 2) * points.speeds)
+            found[:, k] = self._forces.at(at_parts[:, k], s, forced.turning * points.speeds, rotating=True)
+        rows, keys = self._forces.held_loads
+        found[:, harmonics // 2, rows] -= points.amounts @ excitation.on_beams[forced.beams.numbering.rows(keys)].T
+        return found
