@@ -70,7 +70,7 @@ class _Anchor:
         # The stiffness is that at this speed, since a table may make it far softer than the basis takes it to be.
         compliance = np.linalg.inv(whole.coefficient(0, self.speed) + frequency**2 * whole.mass)
         pairs = zip(whole.pencil.terms, whole.matrices, strict=True)
-        self._gains = [(term, np.linalg.norm(compliance @ matrix)) for term, matrix in pairs if term.speed_power]
+        self._gains = [(term, np.linalg.norm(compliance @ matrix, 2)) for term, matrix in pairs if term.speed_power]
         self._at_varying = whole.on_varying @ compliance @ whole.on_varying.T
 
     def change(self, first: float, second: float, frequency: float) -> float:
@@ -79,5 +79,5 @@ class _Anchor:
         change = sum(gain * abs(np.diff(term.factor(s, speeds))[0]) for term, gain in self._gains)
         if varying := self._pencil.varying:
             entries = s ** np.arange(3) @ np.diff(varying.each(speeds), axis=1)[:, 0]
-            change += np.linalg.norm(self._at_varying @ varying.projected(entries, np.eye(len(varying.rows))))
+            change += np.linalg.norm(self._at_varying @ varying.projected(entries, np.eye(len(varying.rows))), 2)
         return float(change * max(self._frequency / frequency, 1) ** 2)

@@ -18,6 +18,8 @@ from femrotor.elements import PEDESTALS
 from femrotor.methods.holders import Holder
 from femrotor.solvers.arrays import product
 
+_MOST_KEPT = 2000
+
 
 class PlacedBlock(NamedTuple):
     owner: str
@@ -80,7 +82,13 @@ class PartForces:
         for key, some in pieces.items():
             values, rows, columns = map(np.concatenate, zip(*some, strict=True))
             self._constant[key] = self._matrix(values, rows, columns)
-        self._varying = [self._varying_of(*each) for each in varying]
+        self._varying = [(each.block, element, unknown) for each, _, element, unknown, _ in varying]
+        self._kept: dict[float, np.ndarray] = {}
+        if varying:
+            rows, taken, signs = np.hstack([_entries_of(*each) for each in varying])
+            entries = np.arange(len(rows))
+            self._picker = self._matrix(np.ones(len(rows)), entries, taken, len(rows))
+            self._gather = sparse.csr_array((1.0 * signs, (rows, entries)), (self._size, len(rows)))
 
     @property
     def held_loads(self) -> tuple[np.ndarray, np.ndarray]:
@@ -94,12 +102,9 @@ class PartForces:
         for (turns, name), matrix in self._constant.items():
             if turns == rotating:
                 found += product(matrix, columns) * (s ** POWERS[name][0] * speeds ** POWERS[name][1])
-        for block, element, unknown, (picker, gather) in () if rotating else self._varying:
-            distinct, back = np.unique(speeds, return_inverse=True)
-            K, C, M = values_at(block, distinct)[:, :, element, unknown][back].swapaxes(0, 1)
-            dynamic = K + s[:, None, None] * (C + s[:, None, None] * M)
-            own = product(picker, columns).T.reshape(dynamic.shape)
-            found += product(gather, np.ascontiguousarray((dynamic * own).sum(axis=2).T))
+        if self._varying and not rotating:
+            K, C, M = self._coefficients(speeds).transpose(1, 2, 0)
+            found += product(self._gather, (K + s * (C + s * M)) * product(self._picker, columns))
         return found.T
 
     def of_weight(self, acceleration: np.ndarray) -> np.ndarray:
@@ -126,14 +131,24 @@ class PartForces:
         where = rows[kept], np.searchsorted(self.rows, columns[kept])
         return sparse.csr_array((values[kept], where), (size or self._size, len(self.rows)))
 
-    def _varying_of(
-        self, each: PlacedBlock, rows: np.ndarray, element: np.ndarray, unknown: np.ndarray, signs: np.ndarray
-    ) -> tuple[Block, np.ndarray, np.ndarray, tuple[sparse.csr_array, sparse.csr_array]]:
-        """A varying block, with the matrices that pick each local force's motions and add the forces to their rows."""
-        columns = each.rows[element, : each.keys.shape[1]].ravel()
-        picker = self._matrix(np.ones(len(columns)), np.arange(len(columns)), columns, len(columns))
-        gather = sparse.csr_array((1.0 * signs, (rows, np.arange(len(rows)))), (self._size, len(rows)))
-        return each.block, element, unknown, (picker, gather)
+    def _coefficients(self, speeds: np.ndarray) -> np.ndarray:
+        """(points, 3, entries) K, C and M of what varies. An oil film is costly, and speeds come up again."""
+        if len(self._kept) > _MOST_KEPT:
+            self._kept.clear()
+        if len(new := np.array([speed for speed in dict.fromkeys(speeds.tolist()) if speed not in self._kept])):
+            values = [values_at(block, new)[:, :, element, unknown] for block, element, unknown in self._varying]
+            self._kept.update(
+                zip(new.tolist(), np.concatenate([v.reshape(len(new), 3, -1) for v in values], 2), strict=True)
+            )
+        return np.array([self._kept[speed] for speed in speeds.tolist()])
+
+
+def _entries_of(
+    each: PlacedBlock, rows: np.ndarray, element: np.ndarray, _: np.ndarray, signs: np.ndarray
+) -> np.ndarray:
+    """For each entry of a varying block's local forces: the row that it counts in, its column and its sign."""
+    size = each.keys.shape[1]
+    return np.array([np.repeat(rows, size), each.rows[element, :size].ravel(), np.repeat(signs, size)])
 
 
 def _constant_rows(each: PlacedBlock, element: np.ndarray, unknown: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:

@@ -10,9 +10,12 @@ from femrotor.methods.local_fits import LocalFits
 from femrotor.methods.orbits import major
 from femrotor.methods.probes import along
 from femrotor.methods.rig import Readings, Rig
+from femrotor.model.rotor import nearest
+from femrotor.solvers.response.harmonic import RESPONSE_GOAL
 from femrotor.solvers.response.peaks import Peaks, filled_grid, peaks_at, tops_of
 
 _FAINT = 1e-6  # of the largest orbit along the shaft; a probe that reads less is at a node
+_ROUND_OFF = 1e-11  # of that orbit: what is left of the solves' own error in any reading
 _APART = 1e-7
 _AGREEMENT = 1e-6  # between a fit and the checked response, at each peak and half-power point
 
@@ -25,7 +28,9 @@ class Synchronous:
     ) -> None:
         self._rig, self._excitations = rig, excitations
         loads = {each: rig.solver(each.loads) for each in excitations}
-        self._readings = partial(rig.readings, loads, orders, rig.reading(rig.forced.reader(places)))
+        probes, self._probe_curves = rig.reading(rig.forced.reader(places)), len(orders) * len(places)
+        self._readings = partial(rig.readings, loads, orders, probes)
+        self._probe_readings = partial(rig.probe_readings, loads, orders, probes)
         forces = len(orders) * (len(rig.holders) + len(rig.joints.nodes))
         self._angles = np.append(np.tile(angles, len(orders)), np.full(forces, np.nan))  # of each curve
 
@@ -40,30 +45,30 @@ class Synchronous:
             found = self._readings(grid := np.union1d(grid, _apart(near_poles(), grid)), True)
         else:  # the response on the grid gives the basis that the poles need
             grid, found = self._merged(grid, self._readings(grid, True), _apart(near_poles(), grid))
-        floor = np.repeat(_FAINT * major(found.shape).max(axis=2), found.probes.shape[2], axis=1)
-        floor[1] = floor[1] if grid[0] else np.inf  # a free rotor's response leaps from zero at rest
-        values, count = _sizes(motions := _motions(found), self._angles), floor.shape[1]
-        forces = values[:, count:]
-        floor = np.hstack(
-            [floor, np.maximum(_FAINT * forces.max(axis=1, keepdims=True, initial=0), forces.max(axis=0) / 2)]
-        )
+        values, count = _sizes(motions := _motions(found), self._angles), self._probe_curves
+        forces, orbits = values[:, count:], np.repeat(major(found.shape).max(axis=2), found.probes.shape[2], axis=1)
+        largest = np.hstack([orbits, 0 * forces + forces.max(axis=1, keepdims=True, initial=0)])
+        floor = np.maximum(_FAINT * largest, np.append(np.zeros(count), forces.max(axis=0) / 2))
+        floor[1, :count] = floor[1, :count] if grid[0] else np.inf  # a free rotor's response leaps from zero at rest
         # Of two speeds that differ by round-off either may read higher, and the pair would then bracket no top.
         apart = np.diff(grid, prepend=-np.inf) > _APART * np.minimum(grid, high - low)
         distinct, values, floor = grid[apart], values[apart], floor[apart]
-        fits, solved = LocalFits(distinct, motions[apart], corners), np.zeros(len(self._angles), dtype=bool)
+        fits = LocalFits(distinct, motions[apart], corners, _ROUND_OFF * largest[apart])
+        solved = np.zeros(len(self._angles), dtype=bool)
         curves = partial(self._curves, fits, solved)
         for _ in range(8):
             size, (curve, place) = len(basis), tops_of(curves, distinct, values, floor, count)
             peaks = peaks_at(curves, distinct, values, curve[curve < count], place[curve < count])
             marks, owners = np.append(place, [peaks.lower, peaks.upper]), np.append(curve, [peaks.curve] * 2)
-            marks, owners = marks[np.isfinite(marks)], owners[np.isfinite(marks)]
+            levels = np.append(_sizes(fits(place, curve), self._angles[curve]), [peaks.height / np.sqrt(2)] * 2)
+            marks, owners, levels = (each[np.isfinite(marks)] for each in (marks, owners, levels))
             scan, merged = self._merged(grid, found, np.setdiff1d(marks, grid))
-            checked = _motions(merged)[scan.searchsorted(marks), owners]
-            wrong = (major(fits(marks, owners) - checked) > _AGREEMENT * major(checked)) & ~solved[owners]
+            checked = _sizes(_motions(merged)[scan.searchsorted(marks), owners], self._angles[owners])
+            allowed = _AGREEMENT * checked + RESPONSE_GOAL * largest[nearest(grid, marks), owners]
+            wrong = (abs(levels - checked) > allowed) & np.isfinite(fits(marks, owners)[:, 0]) & ~solved[owners]
             solved[owners[wrong]] = True
             if len(basis) == size and not wrong.any():
-                heights = _sizes(checked[: len(curve)], self._angles[curve])[curve < count]
-                return scan, merged, peaks._replace(height=heights)
+                return scan, merged, peaks._replace(height=checked[: len(curve)][curve < count])
         raise SolverError("the peaks of the response did not settle; look for a value far out of scale with the rest")
 
     def _merged(self, grid: np.ndarray, found: Readings, more: np.ndarray) -> tuple[np.ndarray, Readings]:
@@ -75,9 +80,15 @@ class Synchronous:
     def _curves(self, fits: LocalFits, solved: np.ndarray, speeds: np.ndarray, curves: np.ndarray) -> np.ndarray:
         """Each curve at its own speed. Those that have no fit, or are to be `solved`, come from the basis as it is."""
         motions = fits(speeds, curves := curves.astype(int))
+        while fits.refine(speeds[np.isnan(motions[:, 0])], lambda more: _motions(self._readings(more, False))):
+            motions = fits(speeds, curves)
         if (rest := ~np.isfinite(motions).all(axis=1) | solved[curves]).any():
             distinct, back = np.unique(speeds[rest], return_inverse=True)  # a joint may repeat its only part
-            motions[rest] = _motions(self._readings(distinct, False))[back, curves[rest]]
+            if curves[rest].max() < self._probe_curves:
+                found = self._probe_readings(distinct).reshape(len(distinct), -1, 2)
+            else:
+                found = _motions(self._readings(distinct, False))
+            motions[rest] = found[back, curves[rest]]
         return _sizes(motions, self._angles[curves])
 
 

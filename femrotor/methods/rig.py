@@ -22,7 +22,7 @@ from femrotor.solvers.response.poles import Poles
 from femrotor.solvers.response.span import Spans
 
 _LARGEST_BASIS = 130  # on which a dense solve is quicker than a banded one on the mesh
-_MOST_ENTRIES = 4_000_000  # of the responses on the mesh at all speeds
+_LONGEST, _MOST_ENTRIES = 15_000, 5_000_000  # of a response on the mesh, and of those at all speeds
 Solve = Callable[[Points, bool], np.ndarray]  # gives (points, harmonics, coordinates), and checks them if asked to
 
 
@@ -44,7 +44,7 @@ class Rig:
         self.is_prepared = False
         self._direct: DirectSolver | None = None
         # A slow free rotor is all but singular, and only a basis keeps its rigid-body motions apart.
-        self._may_turn_direct = not (forced.periodic or forced.rigid_motions)
+        self._may_turn_direct = not (forced.periodic or forced.rigid_motions or forced.pencil.length > _LONGEST)
         self._shape = self.reading(forced.reader(shape_places))
         self._at_parts = self.reading(sparse.eye_array(forced.pencil.length, format="csr")[self._forces.rows])
         self._near_poles: dict[tuple[float, float, float], np.ndarray] = {}
@@ -78,6 +78,8 @@ class Rig:
                 if not forced.stiffness.form.is_wide:
                     self._direct = DirectSolver(forced.stiffness, forced.basis, self.is_prepared)
         if self._direct:
+            if varying := forced.pencil.varying:
+                varying.prepare(points.speeds)
             with suppress(SolverError):  # the basis is slower, but copes with more
                 found = self._direct.solve(spans, loads, points)
                 if not self._near_poles:
@@ -102,6 +104,14 @@ class Rig:
             stationary = self._forces.at(at_parts[:, k].reshape(len(speeds), -1), 1j * order * speeds, speeds)
             forces[:, k] += stationary.reshape(len(speeds), -1, 2)
         return Readings(read, shape, np.concatenate([forces, self.joints.sums @ forces], axis=2))
+
+    def probe_readings(
+        self, loads: dict[Excitation, Solve], orders: list[float], probes: Reading, speeds: np.ndarray
+    ) -> np.ndarray:
+        """Those alone, on the basis as it is."""
+        forced = self.forced
+        read = ((probes(solve(each.points(forced, speeds), False)), each.ratio) for each, solve in loads.items())
+        return np.sum([forced.fixed_parts(values, ratio, orders) for values, ratio in read], axis=0)
 
     def near_poles(self, excitations: list[Excitation], low: float, high: float) -> np.ndarray:
         """Speeds that resolve each narrow resonance. The basis must hold the response to these loads."""

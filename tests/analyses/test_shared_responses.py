@@ -63,7 +63,8 @@ def test_modes_from_a_speed_nearby_are_within_the_slack(table, slack):
 
 def fitted(function, places, corners=()):
     motions = function(GRID)[:, None, None] * np.array([1, -1j])
-    return LocalFits(GRID, motions, np.array(corners, dtype=float))(places, np.zeros(len(places), dtype=int))[:, 0]
+    fits = LocalFits(GRID, motions, np.array(corners, dtype=float), np.zeros((len(GRID), 1)))
+    return fits(places, np.zeros(len(places), dtype=int))[:, 0]
 
 
 def test_a_fit_follows_a_resonance_up_to_a_corner():
@@ -77,13 +78,15 @@ def test_a_fit_follows_a_resonance_up_to_a_corner():
 def test_there_is_no_fit_to_noise_or_between_close_corners():
     noise = np.random.default_rng(0).normal(size=len(GRID))
     assert np.isnan(fitted(lambda W: W + 1e-4j * noise, GRID[:-1] + 0.01)).all()
-    assert np.isnan(fitted(lambda W: W + 0j, GRID[[42]] + 0.01, GRID[[40, 45]])).all()
+    assert np.isnan(
+        fitted(lambda W: 1j + abs(W - GRID[40]) + abs(W - GRID[45]), GRID[[42]] + 0.01, GRID[[40, 45]])
+    ).all()
 
 
 @pytest.mark.parametrize("bias", [0, 1e-2])
 def test_a_fit_that_is_wrong_does_not_move_a_peak(bias, monkeypatch):
-    def biased(grid, motions, corners):
-        return LocalFits(grid, motions * (1 + bias * grid / WN)[:, None, None], corners)
+    def biased(grid, motions, *others):
+        return LocalFits(grid, motions * (1 + bias * grid / WN)[:, None, None], *others)
 
     monkeypatch.setattr(response_scan, "LocalFits", biased)
     ratio = 0.05
