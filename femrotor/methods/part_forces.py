@@ -85,10 +85,10 @@ class PartForces:
         self._varying = [(each.block, element, unknown) for each, _, element, unknown, _ in varying]
         self._kept: dict[float, np.ndarray] = {}
         if varying:
-            rows, taken, signs = np.hstack([_entries_of(*each) for each in varying])
-            entries = np.arange(len(rows))
-            self._picker = self._matrix(np.ones(len(rows)), entries, taken, len(rows))
-            self._gather = sparse.csr_array((1.0 * signs, (rows, entries)), (self._size, len(rows)))
+            targets, taken, signs = np.hstack([_entries_of(*each) for each in varying])
+            numbers = np.arange(len(taken))
+            self._picker = self._matrix(np.ones(len(taken)), numbers, taken, len(taken))
+            self._gather = sparse.csr_array((1.0 * signs, (targets, numbers)), (self._size, len(taken)))
 
     @property
     def held_loads(self) -> tuple[np.ndarray, np.ndarray]:

@@ -22,6 +22,7 @@ from femrotor.solvers.response.poles import Poles
 from femrotor.solvers.response.span import Spans
 
 _LARGEST_BASIS = 130  # on which a dense solve is quicker than a banded one on the mesh
+_ROWS_PER_LOAD = 1000  # on a finer mesh, a few loads are solved sooner on a basis
 _LONGEST, _MOST_ENTRIES = 15_000, 5_000_000  # of a response on the mesh, and of those at all speeds
 Solve = Callable[[Points, bool], np.ndarray]  # gives (points, harmonics, coordinates), and checks them if asked to
 
@@ -41,7 +42,7 @@ class Rig:
         self.joints = joints_of(self.holders, forced.mesh)
         blocks = blocks_of(forced.rotor, forced.mesh)
         self._forces = PartForces(self.holders, blocks, forced.numbering, forced.own.unit, 2)
-        self.is_prepared = False
+        self.is_prepared = self._has_many_loads = False
         self._direct: DirectSolver | None = None
         # A slow free rotor is all but singular, and only a basis keeps its rigid-body motions apart.
         self._may_turn_direct = not (forced.periodic or forced.rigid_motions or forced.pencil.length > _LONGEST)
@@ -52,6 +53,7 @@ class Rig:
     def prepare(self, excitations: list[Excitation], low: float, high: float) -> None:
         """For many loads. The poles that they share need a basis that holds the response to a random mixture."""
         forced, random, self.is_prepared = self.forced, np.random.default_rng(0), True
+        self._has_many_loads = len(excitations) * _ROWS_PER_LOAD >= forced.pencil.length
         for ratio in dict.fromkeys(each.ratio for each in excitations):
             alike = [each for each in excitations if each.ratio == ratio]
             sizes = [forced.basis.deflections(each.loads) @ [1, high**2] or 1 for each in alike]
@@ -73,7 +75,7 @@ class Rig:
         forced = self.forced
         if self._may_turn_direct and checked and len(points.speeds) * forced.pencil.length <= _MOST_ENTRIES:
             loaded = points.take(np.flatnonzero(abs(points.amounts) @ loads.any(axis=0)))
-            if self.is_prepared or not forced.harmonic.explores_within(_LARGEST_BASIS, loads, loaded):
+            if self._has_many_loads or not forced.harmonic.explores_within(_LARGEST_BASIS, loads, loaded):
                 self._may_turn_direct = False
                 if not forced.stiffness.form.is_wide:
                     self._direct = DirectSolver(forced.stiffness, forced.basis, self.is_prepared)
