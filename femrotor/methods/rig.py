@@ -13,6 +13,7 @@ from femrotor.errors import SolverError
 from femrotor.methods.driven import Forced, Reading
 from femrotor.methods.holders import holders_of, joints_of
 from femrotor.methods.loads import Excitation
+from femrotor.methods.orbits import without_round_off
 from femrotor.methods.part_forces import PartForces
 from femrotor.solvers.arrays import product
 from femrotor.solvers.response.balance import Points
@@ -22,6 +23,7 @@ from femrotor.solvers.response.poles import Poles
 from femrotor.solvers.response.span import Spans
 
 _LARGEST_BASIS = 130  # on which a dense solve is quicker than a banded one on the mesh
+_RAISED = 10  # a resonance raises the round-off too
 _ROWS_PER_LOAD = 1000  # on a finer mesh, a few loads are solved sooner on a basis
 _LONGEST, _MOST_ENTRIES = 15_000, 5_000_000  # of a response on the mesh, and of those at all speeds
 Solve = Callable[[Points, bool], np.ndarray]  # gives (points, harmonics, coordinates), and checks them if asked to
@@ -101,6 +103,9 @@ class Rig:
             at_parts = self._at_parts(y)
             found = probes(y), shape, at_parts, self._turning_forces(excitation, points, at_parts)
             parts.append([forced.fixed_parts(one, excitation.ratio, orders) for one in found])
+            if forced.turning and checked:  # an order that gravity does not drive is left with the sag's round-off
+                largest = _RAISED * abs(shape).max(axis=(1, 2))
+                parts[-1][0] = without_round_off(parts[-1][0], largest[:, None, None, None])
         read, shape, at_parts, forces = (sum(part[1:], part[0]) for part in zip(*parts, strict=True))
         for k, order in enumerate(orders):
             stationary = self._forces.at(at_parts[:, k].reshape(len(speeds), -1), 1j * order * speeds, speeds)

@@ -219,3 +219,11 @@ def test_a_top_just_before_the_antiresonance_of_a_faint_undamped_pole_is_found()
     few, many = (fr.unbalance_response(rotor, np.linspace(70, 3521, n), at=0.02275, elements=6) for n in (2, 5000))
     assert np.isfinite(many.peak_amplitude_m).any()
     assert few.peak_speed_rad_s == pytest.approx(many.peak_speed_rad_s, rel=1e-6)
+
+
+def test_gravity_makes_no_peaks_through_an_uneven_disk():
+    """A round shaft sags steadily, and a steady tilt takes no moment, whatever the disk's inertias."""
+    disk = fr.Disk(position=0.3, mass=10, polar_inertia=0.2, diametral_inertia=(0.08, 0.12))
+    rotor = shaft(disks=[disk], bearings=[fr.Bearing(position=z, k=5e7, c=2e4) for z in (0, 1)])
+    found = fr.unbalance_response(rotor, np.linspace(10, 600, 16), at=[0.3, 0.5])
+    assert not len(found.peak_probe) and not found.major_m.any()
