@@ -49,18 +49,20 @@ def least_spin(bearing: Bearing, sense: float) -> float:
 
 def film_point(bearing: Bearing, spin: float) -> OperatingPoint:
     """A spin from y towards x is negative. The attitude is measured from the load, in the sense of the spin."""
+    matrices, numbers = _film_points(bearing, np.array([abs(spin)]), spin)
+    stiffness, damping = matrices[0]
+    sommerfeld, eccentricity, attitude = numbers[:, 0].tolist()
+    return OperatingPoint(stiffness, damping, np.zeros((2, 2)), sommerfeld, eccentricity, attitude)
+
+
+def _film_points(bearing: Bearing, speeds: np.ndarray, sense: float) -> tuple[np.ndarray, np.ndarray]:
+    """(speeds, 2, 2, 2) K and C, and (3, speeds) the Sommerfeld number, the eccentricity and the attitude."""
     assert bearing.load and bearing.radial_clearance
-    sommerfeld, scale = abs(spin) * _sommerfeld_per_spin(bearing), abs(bearing.load) / bearing.radial_clearance
-    eccentricity, attitude, stiffness, damping = _film(bearing, spin).at(sommerfeld)
-    mirror = np.array([[1, -1], [-1, 1]]) if np.signbit(spin) else 1
-    return OperatingPoint(
-        scale * stiffness * mirror,
-        scale / abs(spin) * damping * mirror,
-        np.zeros((2, 2)),
-        sommerfeld,
-        eccentricity,
-        attitude,
-    )
+    sommerfeld, scale = speeds * _sommerfeld_per_spin(bearing), abs(bearing.load) / bearing.radial_clearance
+    eccentricity, attitude, stiffness, damping = _film(bearing, sense).at(sommerfeld)
+    mirror = np.array([[1, -1], [-1, 1]]) if np.signbit(sense) else 1
+    matrices = scale * np.stack([stiffness, damping / speeds[:, None, None]], axis=1) * mirror
+    return matrices, np.array([sommerfeld, eccentricity, attitude])
 
 
 def _sommerfeld_per_spin(bearing: Any) -> float:
@@ -89,14 +91,16 @@ def curves_of(parts: Sequence[Coefficients], size: int = 4) -> Callable[[np.ndar
     """
     first = parts[0]
     if isinstance(first, Bearing) and is_journal(first):
-        return lambda spins: np.array([_film_matrices(first, spin) for spin in spins])[:, :, None, :size, :size]
+        return lambda spins: _film_matrices(first, spins)[:, :, None, :size, :size]
     table = np.array([table_of(part)[..., :size, :size] for part in parts]).transpose(1, 2, 0, 3, 4)
     curve = interpolant(np.array(first.speed or [0.0]), table, first.interpolation)
     return lambda spins: curve(abs(spins))
 
 
-def _film_matrices(bearing: Bearing, spin: float) -> np.ndarray:
-    point = film_point(bearing, np.copysign(max(abs(spin), least_spin(bearing, spin)), spin))
-    matrices = np.zeros((3, 4, 4))
-    matrices[:2, :2, :2] = point.stiffness, point.damping
+def _film_matrices(bearing: Bearing, spins: np.ndarray) -> np.ndarray:
+    matrices = np.zeros((len(spins), 3, 4, 4))
+    for sense in (1.0, -1.0):
+        if (own := np.copysign(1, spins) == sense).any():
+            speeds = np.maximum(abs(spins[own]), least_spin(bearing, sense))
+            matrices[own, :2, :2, :2] = _film_points(bearing, speeds, sense)[0]
     return matrices

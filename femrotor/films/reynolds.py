@@ -90,12 +90,12 @@ class FiniteFilm:
         self.least_sommerfeld, self._most = table[0, 0], table[-1, 0]
         self._curve = CubicSpline(np.log(table[:, 0]), table[:, 1:])
 
-    def at(self, sommerfeld: float) -> tuple[float, float, np.ndarray, np.ndarray]:
+    def at(self, sommerfeld: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """As ShortFilm.at. Nearer the centre than the table goes, each coefficient is linear in the number."""
-        within = min(sommerfeld, self._most)
-        values = self._curve(np.log(within))
-        coefficients = (values + self._curve(np.log(within), 1) * (sommerfeld / within - 1))[2:].reshape(2, 4)
-        return float(values[0] * within / sommerfeld), float(values[1]), coefficients[:, :2], coefficients[:, 2:]
+        within = np.minimum(sommerfeld, self._most)
+        values, slopes = self._curve(np.log(within)), self._curve(np.log(within), 1)
+        coefficients = (values + slopes * (sommerfeld / within - 1)[:, None])[:, 2:].reshape(-1, 2, 4)
+        return values[:, 0] * within / sommerfeld, values[:, 1], coefficients[..., :2], coefficients[..., 2:]
 
 
 finite_film = lru_cache(maxsize=32)(FiniteFilm)
