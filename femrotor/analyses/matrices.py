@@ -34,4 +34,4 @@ def assemble(
         check_frames(rotor)
         if spin is not None:
             check_film(rotor, spin)
-    return assembly_of(joined_blocks(rotor, mesh, joined_to(rotor, mesh, motion)), mesh, motion, spin, False).system()
+    return assembly_of(joined_blocks(rotor, mesh, joined_to(rotor, mesh, motion)), mesh, spin, False).system()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from femrotor.errors import SolverError
 from femrotor.methods.branch_modes import BranchModes, branch_modes
 from femrotor.methods.heavy_damping import heavily_damped
 from femrotor.methods.mode_fields import found_columns
@@ -15,7 +16,8 @@ from femrotor.solvers.eigen.roots import oscillating
 from femrotor.solvers.speeds.sweep import may_be_within
 from femrotor.solvers.speeds.tracking import LOST, SPARE, Tracker
 
-_SHAPES_AT_A_TIME = 64
+_SHAPES_AT_A_TIME, _MOST_ATTEMPTS = 64, 100
+_NEIGHBOUR = 0.05  # of |s|
 _SAME, _SAME_IF_UNCHECKED = 1e-7, 1e-5
 # A further curve ends where it all but stops oscillating, or rises this far above the branches and the order lines.
 _LEAST_SWING, _HIGHEST = 0.02, 1.2
@@ -145,19 +147,31 @@ class _Walk:
             stops = [self._confirmed(each, self._speeds[column], is_whole=False) for each in before]
             if len(stops) > 1:  # a later one may have had modes checked, and so changed their order
                 stops = [self._step(each, self._speeds[column]) for each in before]
-            on, modes = (
-                np.full(len(self._found.values), LOST),
-                max(stops, key=lambda each: len(each.modes.values)).modes,
-            )
+            modes = max(stops, key=lambda each: len(each.modes.values)).modes
+            on = np.full(len(self._found.values), LOST)
             for each in stops:
                 on[: len(each.on)] = np.maximum(on[: len(each.on)], each.on)
-            for curve in np.flatnonzero(on != LOST):  # it may run into a curve that had ended
-                value, both = modes.values[on[curve]], (modes.values, self._found.values[:, column])
-                copies, taken = (np.count_nonzero(abs(values - value) <= _SAME * abs(value)) for values in both)
-                on[curve] = on[curve] if taken < copies else LOST
-            self._record(stop := Stop(self._speeds[column], modes, on), column)
+            stop = self._on_free_modes(Stop(self._speeds[column], modes, on), column)
+            if not self._source.confirms(stop.speed, modes.take(stop.on[stop.on != LOST])):
+                stop = self._confirmed(stop, stop.speed, is_whole=False)
+            self._record(stop, column)
             stop = self._without_ended(stop, column)
             stops = [stop] * bool((stop.on != LOST).any())
+
+    def _on_free_modes(self, stop: Stop, column: int) -> Stop:
+        """A curve that has run into another takes the neighbour which that one has left, or else ends."""
+        values, on = stop.modes.values, stop.on.copy()
+        free, displaced = np.ones(len(values), dtype=bool), []
+        for taken in self._found.values[:, column]:
+            free[np.flatnonzero(free & (abs(values - taken) <= _SAME * abs(values)))[:1]] = False
+        for curve in np.flatnonzero(on != LOST):
+            displaced += [] if free[on[curve]] else [curve]
+            free[on[curve]] = False
+        for curve in displaced:
+            distances = np.where(free, abs(values / values[on[curve]] - 1), np.inf)
+            on[curve] = distances.argmin() if distances.min() < _NEIGHBOUR else LOST
+            free[distances.argmin()] &= on[curve] == LOST
+        return stop._replace(on=on)
 
     def _placed(self, crossing: int, last: Stop, stop: Stop, column: int) -> tuple[Stop, Stop]:
         """Finds the curve of a crossing between two stops, or takes one up. Gives the stops with that curve."""
@@ -199,7 +213,7 @@ class _Walk:
     def _confirmed(self, last: Stop, speed: float, is_whole: bool) -> Stop:
         """A step to a column, with exact modes on the curves. A whole one has the lowest that is on no branch too."""
         least = 0
-        while True:
+        for _ in range(_MOST_ATTEMPTS + len(last.modes.values)):
             stop = self._step(last, speed, least)
             sizes, needed = abs(stop.modes.values), np.zeros(len(stop.modes.values), dtype=bool)
             if is_whole:
@@ -211,6 +225,7 @@ class _Walk:
             needed[stop.on[stop.on != LOST]] = True
             if self._source.confirms(speed, stop.modes.take(needed)):
                 return stop
+        raise SolverError(f"the curves did not settle at {speed:.6g} rad/s; try other speeds, or more modes")
 
     def _off_branches(self, stop: Stop) -> np.ndarray:
         """The indices of the modes that count and are on no branch."""

@@ -86,7 +86,7 @@ class Derivatives:
     def _assembled(self, rotor: Rotor, mesh: Mesh) -> tuple[Assembly, Pencil]:
         request = self._request
         blocks = blocks_of(rotor, mesh, request.motion)
-        assembly = assembly_of(blocks, mesh, request.motion, request.speed, request.parked)
+        assembly = assembly_of(blocks, mesh, request.speed, request.parked)
         return assembly, pencil_of(assembly, real=True)
 
     def _shared_forms(self, perturbations: list[Perturbation]) -> dict[Perturbation, Forms]:

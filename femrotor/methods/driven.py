@@ -63,7 +63,7 @@ class Forced(FemMethod):
     def beams(self) -> Assembly:
         """The shafts alone, free of all that holds them. Loads are laid out on this."""
         blocks = [(SHAFT, block) for block in shaft_blocks(self.rotor, self.mesh)]
-        return assembly_of(blocks, self.mesh, "lateral", None, parked=True)
+        return assembly_of(blocks, self.mesh, None, parked=True)
 
     def fixed_parts(self, readings: np.ndarray, ratio: float, orders: list[float]) -> np.ndarray:
         """The x, y amplitudes at some orders of the speed, as (points, orders, pairs, 2).

@@ -16,7 +16,7 @@ from femrotor.elements.shaft import same_interiors
 from femrotor.errors import InputError
 from femrotor.mesh import Mesh
 from femrotor.methods.modes import ModeSet, Sampling, circular, in_order
-from femrotor.methods.sampler import Sampler, sampling_of
+from femrotor.methods.sampler import Sampler, sampling_of, with_all_shapes
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round
 from femrotor.solvers.arrays import product
@@ -35,9 +35,7 @@ NO_CRITICAL_SPEEDS = (
 )
 
 
-def assembly_of(
-    blocks: Iterable[tuple[str, Block]], mesh: Mesh, motion: str, speed: float | None, parked: bool
-) -> Assembly:
+def assembly_of(blocks: Iterable[tuple[str, Block]], mesh: Mesh, speed: float | None, parked: bool) -> Assembly:
     shafts = mesh.layout.shaft_at(mesh.places)
     nodes = Nodes(mesh.places, mesh.layout.positions(mesh.places), shafts, mesh.layout.ratios[shafts])
     return assemble_blocks(blocks, nodes, speed, parked)
@@ -65,7 +63,7 @@ class FemMethod:
             joined.refuse_if_joined()
         self.rotor, self.mesh, self.motions = rotor, mesh, joined.motions
         self.motion = motion = joined.motions[0]
-        assembly = assembly_of(joined_blocks(rotor, mesh, joined), mesh, motion, speed, parked)
+        assembly = assembly_of(joined_blocks(rotor, mesh, joined), mesh, speed, parked)
         self.numbering, pencil = assembly.numbering, pencil_of(assembly, real)
         self.frame = "rotating" if assembly.rotating or (motion == "lateral" and first_not_round(rotor)) else "fixed"
         self.periodic, self.sense = pencil.is_periodic, assembly.sense
@@ -175,7 +173,7 @@ class FemMethod:
 
     def vectors(self, modes: ModeSet) -> np.ndarray:
         """(modes, unknowns) in the order of `assemble`."""
-        return self.states(modes, self.pencil.size)
+        return with_all_shapes(self.states(modes, self.pencil.size), self.mesh, self.numbering)
 
     def states(self, modes: ModeSet, rows: int | None = None) -> np.ndarray:
         """(modes, unknowns and strains), with a custom part's own unknowns in its own units."""

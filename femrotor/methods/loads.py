@@ -57,7 +57,7 @@ def gravity(forced: Forced) -> Excitation:
     """The weight and the steady forces. What a support takes of them is steady, so it is in no order's force."""
     rotor, mesh, speed = forced.rotor, forced.mesh, forced.speed or 0.0
     blocks = [pair for pair in weighed_blocks(rotor, mesh, speed) if not pair[1].held]
-    free = assembly_of(blocks, mesh, "lateral", speed, parked=True)
+    free = assembly_of(blocks, mesh, speed, parked=True)
     loads = weight(free, "y") + 1j * weight(free, "x")
     for force, node in zip(rotor.forces, mesh.nodes_of(rotor.forces), strict=True):
         if not force.time:
@@ -84,7 +84,7 @@ def _bow_loads(forced: Forced, bows: list[Bow]) -> np.ndarray:
     }
     rotor = replace(forced.rotor, **groups)
     mesh = replace(forced.mesh, layout=layout_of(rotor))
-    beams = assembly_of([(SHAFT, block) for block in shaft_blocks(rotor, mesh)], mesh, "lateral", None, parked=True)
+    beams = assembly_of([(SHAFT, block) for block in shaft_blocks(rotor, mesh)], mesh, None, parked=True)
     shape = np.zeros(len(beams.numbering))
     for bow in bows:
         own = mesh.layout.shaft_at(mesh.places) == mesh.layout.number_of(bow.shaft)

@@ -49,6 +49,18 @@ def _own_samples(rotor: Rotor, mesh: Mesh, own: OwnPoints) -> tuple[np.ndarray, 
     return np.concatenate(points), sparse.csr_array(sparse.block_diag([sparse.coo_array(each) for each in blocks]))
 
 
+def with_all_shapes(vectors: np.ndarray, mesh: Mesh, numbering: Numbering) -> np.ndarray:
+    """From rows of a mesh's unknowns, to those that it has when every flexible disk keeps all its plate's modes."""
+    if not mesh.radial_shapes:
+        return vectors
+    own, parts, start = numbering.own_points(), [], 0
+    runs = {label: own.rows[own.owners[own.point] == label] for label in mesh.radial_shapes}
+    for label, rows in sorted(runs.items(), key=lambda run: run[1][0]):
+        parts += [vectors[:, start : rows[0]], vectors[:, rows] @ np.kron(mesh.radial_shapes[label].T, np.eye(2))]
+        start = rows[-1] + 1
+    return np.hstack([*parts, vectors[:, start:]])
+
+
 def sampling_of(rotor: Rotor, mesh: Mesh, numbering: Numbering, motions: tuple[str, ...]) -> Sampling:
     """A motion that is joined to the leading one is sampled at the same places, as if it were a part of that name."""
     places, own, joined = shape_places(rotor), numbering.own_points(), motions[1:]

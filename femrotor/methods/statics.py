@@ -47,7 +47,7 @@ class Equilibrium:
     def on_beams(self) -> np.ndarray:
         """At each node, of everything but the beams' own weight."""
         blocks = [(SHAFT, block) for block in shaft_blocks(self.rotor, self.mesh)]
-        beams = assembly_of(blocks, self.mesh, "lateral", None, parked=True)
+        beams = assembly_of(blocks, self.mesh, None, parked=True)
         vector = selection(beams, self.assembly.numbering, len(self.response)) @ self.response
         needed, size = elastic_forces(beams, vector) - weight(beams), len(beams.numbering)
         return (needed[:size] + beams.strain.T @ needed[size:])[node_rows(beams)]
@@ -67,7 +67,7 @@ def equilibrium(rotor: Rotor, mesh: Mesh, speed: float) -> Equilibrium:
     blocks = weighed_blocks(rotor, mesh, speed)
     unheld = [pair for pair in blocks if not pair[1].held]
     blocks += [(SHAFT, Block(held_unknowns(holder), held=True)) for holder in holders if holder.held]
-    whole, free = (assembly_of(some, mesh, "lateral", speed, True) for some in (blocks, unheld))
+    whole, free = (assembly_of(some, mesh, speed, True) for some in (blocks, unheld))
 
     applied = np.zeros(len(free.own.unit))
     for force, rows in zip(rotor.forces, node_rows(free)[mesh.nodes_of(rotor.forces)], strict=True):
@@ -130,7 +130,7 @@ def without_seals(rotor: Rotor) -> Rotor:
 def unheld_assembly(rotor: Rotor, mesh: Mesh) -> Assembly:
     """The static matrices at no speed, with rows for the held unknowns too."""
     unheld = [pair for pair in weighed_blocks(_at_rest(rotor), mesh, 0.0) if not pair[1].held]
-    return assembly_of(unheld, mesh, "lateral", 0.0, True)
+    return assembly_of(unheld, mesh, 0.0, True)
 
 
 def influence_lines(rotor: Rotor, found: Equilibrium, free: Assembly, journals: list[int]) -> np.ndarray:

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from references import dense_modes
-from rotors import EXAMPLES, random_damped_rotor, shaft
+from rotors import EXAMPLES, random_damped_rotor, shaft, wheel
 
 import femrotor as fr
 
@@ -92,3 +92,34 @@ def test_speeds_may_come_in_any_order_and_with_units():
 def test_bad_speeds(speeds, words):
     with pytest.raises(fr.InputError, match=words):
         fr.campbell(THREE_DISKS, speeds)
+
+
+def wheeled_turbine():
+    """Near 700 rad/s two overdamped roots meet, and their guesses are too far off for Newton's method."""
+    steel = fr.Material(youngs_modulus=207e9, density=7830)
+    film = {"kxx": [70, 95, 120, 150], "kyy": [210, 190, 195, 215], "kxy": [5, 10, 16, 22], "kyx": [-20, -22, -27, -33]}
+    film |= {"cxx": [0.22, 0.15, 0.12, 0.1], "cyy": [0.4, 0.25, 0.18, 0.15]}
+    bearings = [
+        fr.Bearing(position=z, speed=[100, 350, 650, 1000], **{key: size * np.array(row) for key, row in film.items()})
+        for z, size in ((0.12, 1e6), (1.98, 1.2e6))
+    ]
+    disks = [
+        wheel(0.55 + 0.2 * k, outer_diameter=0.7 + 0.05 * k, inner_diameter=0.16, thickness=thickness, material=steel)
+        for k, thickness in enumerate([0.035, 0.028, 0.008, [0.05, 0.025, 0.012], 0.03, 0.022])
+    ]
+    sections = [shaft(*size, steel).sections[0] for size in ((0.35, 0.12), (1.4, 0.16), (0.35, 0.12))]
+    return fr.Rotor(sections=sections, disks=disks, bearings=bearings)
+
+
+@pytest.mark.parametrize("count", [4, 21, 81])
+def test_further_curves_among_wheels_and_heavily_damped_modes_are_distinct_roots(count):
+    rotor, speeds = wheeled_turbine(), np.linspace(0, 900, count)
+    diagram = fr.campbell(rotor, speeds, order=2)
+    assert diagram.critical_speeds.heavily_damped.any()
+    assert (diagram.critical_curve >= 0).all()
+    for column in range(1, count, count // 3):
+        found = np.append(diagram.eigenvalue[:, column], diagram.further_eigenvalue[:, column])
+        found, expected = found[found.imag > 1], fr.modal(rotor, speeds[column], modes=40, elements=8, degree=6)
+        nearest = abs(expected.eigenvalue - found[:, None]).argmin(axis=1)
+        assert found == pytest.approx(expected.eigenvalue[nearest], rel=1e-4)
+        assert len(set(nearest)) == len(found)

@@ -55,3 +55,13 @@ def test_a_derivative_by_a_wheels_size_is_that_of_the_exact_frequencies(key):
     expected = (up.frequency_rad_s - down.frequency_rad_s) / (2e-4 * getattr(first, key))
     found = fr.sensitivity(rotor, 600, to=f"disk.1.{key}", modes=8).frequency_derivative[0]
     assert found == pytest.approx(expected, abs=1e-3 * abs(expected).max())
+
+
+@pytest.mark.parametrize("second_position", [0.2, 0.7])
+def test_vectors_are_in_the_order_of_assemble(second_position):
+    disks = [wheel(0.2, thickness=0.01), wheel(second_position, thickness=0.006)]
+    bearings = [fr.Bearing(position=z, kxx=1e8, kyy=2e8, c=1e3) for z in (0, 1)]
+    rotor = shaft(1.0, 0.08, bearings=bearings, disks=disks)
+    found = fr.modal(rotor, 500, tolerance=1e-8)
+    whole = fr.modal(rotor, 500, elements=found.settings["elements"], degree=found.settings["degree"])
+    assert found.vectors == pytest.approx(whole.vectors, abs=1e-4 * abs(whole.vectors).max())

@@ -19,7 +19,7 @@ class _Known(NamedTuple):
 
     roots: Roots
     radius: float
-    model: Dominant | None
+    model: Dominant | None  # that gave the guesses, even if the whole basis had to be solved after all
 
 
 def may_be_within(values: np.ndarray, radius: float) -> np.ndarray:
@@ -39,11 +39,12 @@ class RootSweep:
         """As the solver's, and a little further. Those not yet checked or settled are guesses."""
         lowest, known = Lowest(self._solver.pencil, count), self._known.get(speed)
         if known is None and (above := min((each for each in self._known if each > speed), default=None)):
-            known = self._keep(self._guess(speed, self._known[above].model), self._known[above].radius)
+            known = self._guessed(speed, *self._known[above][1:])
         if known is None or not (edge := self._edge(known, lowest)):
-            known = self._keep(self._guess(speed, self._model), self._radius) if self._radius else None
+            known = self._guessed(speed, self._radius, self._model) if self._radius else None
             if known is None or not self._edge(known, lowest):
-                known = self._keep(self._widened(speed, lowest), self._radius)
+                self._widen(speed, lowest)
+                known = self._guessed(speed, self._radius, self._model)
             edge = lowest.edge(known.roots.values)[0]
         return known.roots.take(slice(np.count_nonzero(may_be_within(known.roots.values, edge))))
 
@@ -54,9 +55,9 @@ class RootSweep:
         if radius > self._radius:
             self._model, self._radius = self._solver.model(_HEADROOM * radius, *self._span), 0.0
             if self._model is None:
-                self._widened(speed, Lowest(self._solver.pencil, int((abs(known.roots.values) <= radius).sum())))
+                self._widen(speed, Lowest(self._solver.pencil, int((abs(known.roots.values) <= radius).sum())))
             self._radius = self._model.radius if self._model else self._radius
-        self._keep(self._guess(speed, self._model), self._radius)
+        self._guessed(speed, self._radius, self._model)
         return False
 
     def settle(self, speed: float, radius: float, tolerance: float) -> None:
@@ -66,7 +67,7 @@ class RootSweep:
             before = estimate.values
             self._solver.settled([estimate], lambda s, _: abs(s) / min(radius, known.radius), tolerance)
             if estimate.values is not before:
-                self._keep(estimate, known.radius)
+                self._keep(estimate, known.radius, known.model)
 
     def check(self, targets: dict[float, np.ndarray]) -> None:
         """The roots at each speed that lie near these values of `lowest`."""
@@ -80,7 +81,7 @@ class RootSweep:
         for start in range(0, len(speeds), _AT_A_TIME):
             estimates = [self._estimate(speed) for speed in speeds[start : start + _AT_A_TIME]]
             for estimate, checked in zip(estimates, self._solver.checked(estimates, reach), strict=True):
-                self._keep(estimate, self._known[estimate.speed].radius, checked)
+                self._keep(estimate, *self._known[estimate.speed][1:], checked)
 
     def is_complete(self, speed: float) -> bool:
         """By a count, out to the last root that was checked. If not, the basis has changed and this sweep is void."""
@@ -96,30 +97,27 @@ class RootSweep:
         (edge, enough), radius = lowest.edge(known.roots.values), known.radius * (_RIVALS if known.model else 1)
         return edge * (edge <= radius if enough else lowest.count <= self._count and radius == self._radius == np.inf)
 
-    def _guess(self, speed: float, model: Dominant | None) -> Estimate:
-        return self._solver.estimates(np.array([speed]), model)[0]
+    def _guessed(self, speed: float, radius: float, model: Dominant | None) -> _Known:
+        return self._keep(self._solver.estimates(np.array([speed]), model)[0], radius, model)
 
-    def _widened(self, speed: float, lowest: Lowest) -> Estimate:
+    def _widen(self, speed: float, lowest: Lowest) -> None:
         solver, (low, high) = self._solver, self._span
         radius = _HEADROOM * max(self._radius, solver.first_radius(lowest.count))
         # The lowest modes are apt to be passed by others as the speed rises.
-        (estimate, _), model = solver.estimates_of_lowest(
-            np.array([speed, high]), lowest, radius if radius < np.inf else 0, self._span
-        )
-        if model:
+        speeds = np.array([speed, high])
+        if model := solver.estimates_of_lowest(speeds, lowest, radius if radius < np.inf else 0, self._span)[1]:
             self._model, self._radius = model, model.radius
-            return estimate
+            return
         # The roots of a basis that merely covers them may be far off, so it is grown for them at a few speeds.
         more = Lowest(solver.pencil, lowest.count + 1)
         found = solver.lowest(np.unique([low, (low + high) / 2, high, speed]), more.count, counted=False)
         edges, enough = zip(*(more.edge(each.values) for each in found), strict=True)
         self._model, self._radius, self._count = None, max(edges) if all(enough) else np.inf, more.count
-        return self._guess(speed, None)
 
     def _estimate(self, speed: float) -> Estimate:
-        return self._estimates.get(speed) or self._guess(speed, self._known[speed].model)
+        return self._estimates.get(speed) or self._solver.estimates(np.array([speed]), self._known[speed].model)[0]
 
-    def _keep(self, estimate: Estimate, radius: float, checked: Roots | None = None) -> _Known:
+    def _keep(self, estimate: Estimate, radius: float, model: Dominant | None, checked: Roots | None = None) -> _Known:
         values, speed = estimate.values, estimate.speed
         which = np.flatnonzero(self._solver.distinct(values) & (abs(values) <= WIDE_GUARD * _RIVALS * radius))
         which = which[np.argsort(abs(values[which]), kind="stable")]
@@ -128,5 +126,5 @@ class RootSweep:
         roots = Roots(values[which], np.full(len(which), speed), estimate.coordinates(which), residuals)
         if len(self._estimates) >= _KEPT:
             del self._estimates[next(iter(self._estimates))]
-        self._known[speed], self._estimates[speed] = _Known(roots, radius, estimate.model), estimate
+        self._known[speed], self._estimates[speed] = _Known(roots, radius, model), estimate
         return self._known[speed]
