@@ -8,15 +8,15 @@ import numpy as np
 
 from femrotor.analyses.critical import CriticalSpeedResult, critical_outputs, critical_tables
 from femrotor.errors import InputError
-from femrotor.methods.branches import Branches, Diagram, followed
-from femrotor.methods.critical_search import Search
 from femrotor.methods.fem import NO_CRITICAL_SPEEDS, FemMethod
-from femrotor.methods.heavy_damping import check_frame, heavily_damped, kept, lowest_holding
-from femrotor.methods.lowest import root_change, shortfall
-from femrotor.methods.mesh_forecast import frequency_of_mode
+from femrotor.methods.free_motion.branches import Branches, Diagram, followed
+from femrotor.methods.free_motion.critical_search import Search
+from femrotor.methods.free_motion.heavy_damping import check_frame, heavily_damped, kept, lowest_holding
+from femrotor.methods.free_motion.lowest import root_change, shortfall
+from femrotor.methods.meshing.mesh_forecast import frequency_of_mode
+from femrotor.methods.meshing.radial_shapes import Reach, reach_of_modes
+from femrotor.methods.meshing.refinement import Method, solve
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.radial_shapes import Reach, reach_of_modes
-from femrotor.methods.refinement import Method, solve
 from femrotor.methods.request import MOST_MODES, count_within, request_for, speeds_of
 from femrotor.model import Rotor
 from femrotor.model.fields import require

@@ -9,11 +9,11 @@ import numpy as np
 from femrotor.errors import InputError
 from femrotor.mesh import mesh_of
 from femrotor.messages import without_advice
-from femrotor.methods.critical_search import Search
-from femrotor.methods.lowest import shortfall, solved_modes
-from femrotor.methods.matching import UNMATCHED, assurance, partners, picked
+from femrotor.methods.free_motion.critical_search import Search
+from femrotor.methods.free_motion.lowest import shortfall, solved_modes
+from femrotor.methods.meshing.matching import UNMATCHED, assurance, partners, picked
+from femrotor.methods.meshing.refinement import Method, Solved, method_on
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.refinement import Method, Solved, method_on
 from femrotor.methods.request import MOST_MODES, Request, count_within, number_within, range_of, request_for, speed_of
 from femrotor.methods.senses import leading_shaft, sense_of
 from femrotor.model import Rotor

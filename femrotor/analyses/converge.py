@@ -10,12 +10,12 @@ import numpy as np
 from femrotor.errors import InputError
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, mesh_of
 from femrotor.messages import without_advice
-from femrotor.methods.lowest import shortfall
-from femrotor.methods.matching import partners, picked
-from femrotor.methods.mesh_forecast import expected_order, mesh_sizes
-from femrotor.methods.refinement import method_on, model_warnings
+from femrotor.methods.free_motion.lowest import shortfall
+from femrotor.methods.meshing.matching import partners, picked
+from femrotor.methods.meshing.mesh_forecast import expected_order, mesh_sizes
+from femrotor.methods.meshing.refinement import method_on, model_warnings
+from femrotor.methods.meshing.richardson import ROUND_OFF, finest_error, richardson
 from femrotor.methods.request import MOST_MODES, Request, count_within, list_of, request_for, speed_of
-from femrotor.methods.richardson import ROUND_OFF, finest_error, richardson
 from femrotor.model import Rotor
 from femrotor.model.rotor import recorded, stations_of
 from femrotor.results.columns import FRAME_WORDS, speed_words

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from femrotor.methods.critical_search import Search
+from femrotor.methods.free_motion.critical_search import Search
 from femrotor.methods.request import range_of, request_for
 from femrotor.model import Rotor
 from femrotor.model.fields import require

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from femrotor.methods.energies import energies_of
+from femrotor.methods.free_motion.energies import energies_of
 from femrotor.methods.request import request_for
 from femrotor.model import Rotor
 from femrotor.model.parts import STORING_KINDS, parts_of, section_places, sections_of_pieces

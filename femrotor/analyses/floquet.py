@@ -8,10 +8,10 @@ import numpy as np
 
 from femrotor.errors import InputError, SolverError
 from femrotor.methods.fem import FemMethod
-from femrotor.methods.lowest import modal_change
-from femrotor.methods.mesh_forecast import frequency_of_mode, modes_below
+from femrotor.methods.free_motion.lowest import modal_change
+from femrotor.methods.meshing.mesh_forecast import frequency_of_mode, modes_below
+from femrotor.methods.meshing.refinement import Method, farthest, solve
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.refinement import Method, farthest, solve
 from femrotor.methods.request import count_within, request_for, speed_of
 from femrotor.model import Rotor
 from femrotor.results.columns import SolvedResult, method_words, speed_words

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from femrotor.errors import InputError
-from femrotor.methods.driven import forced_for
+from femrotor.methods.forced_motion.driven import forced_for
+from femrotor.methods.forced_motion.probes import along, point_words, probe_columns, probe_places, probes_of
+from femrotor.methods.meshing.radial_shapes import Reach
 from femrotor.methods.orbits import phase, without_round_off
-from femrotor.methods.probes import along, point_words, probe_columns, probe_places, probes_of
-from femrotor.methods.radial_shapes import Reach
 from femrotor.methods.request import request_for, speed_of, speeds_of, with_nodes_at
 from femrotor.model import Rotor
 from femrotor.results.columns import SolvedResult, method_words, speed_words

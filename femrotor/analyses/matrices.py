@@ -8,9 +8,9 @@ from femrotor.errors import one_of
 from femrotor.mesh import CLASSIC_DEGREE
 from femrotor.methods.bearing_speeds import check_film
 from femrotor.methods.fem import assembly_of
-from femrotor.methods.refinement import check_frames
+from femrotor.methods.forces.statics import with_journal_loads
+from femrotor.methods.meshing.refinement import check_frames
 from femrotor.methods.request import checked_mesh, leading_motion, speed_of
-from femrotor.methods.statics import with_journal_loads
 from femrotor.model import Rotor
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from femrotor.methods.lowest import solved_modes
+from femrotor.methods.free_motion.lowest import solved_modes
 from femrotor.methods.request import MOST_MODES, count_within, request_for, speed_of
 from femrotor.model import Rotor
 from femrotor.model.fields import require

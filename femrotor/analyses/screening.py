@@ -9,15 +9,15 @@ import numpy as np
 
 from femrotor.errors import FemrotorError, InputError
 from femrotor.messages import WithAdvice
-from femrotor.methods.cross_coupling import CrossCoupled
+from femrotor.methods.forced_motion.probes import point_words, probe_at, probes_of
+from femrotor.methods.free_motion.cross_coupling import CrossCoupled
+from femrotor.methods.free_motion.lowest import modal_change, solved_modes
 from femrotor.methods.inertia import mass_of
-from femrotor.methods.lowest import modal_change, solved_modes
-from femrotor.methods.mesh_forecast import frequency_of_mode
+from femrotor.methods.meshing.mesh_forecast import frequency_of_mode
+from femrotor.methods.meshing.radial_shapes import reach_of_modes
+from femrotor.methods.meshing.refinement import Method, Solved, method_on, rough_mesh, solve
 from femrotor.methods.modes import ModeSet
 from femrotor.methods.orbits import major
-from femrotor.methods.probes import point_words, probe_at, probes_of
-from femrotor.methods.radial_shapes import reach_of_modes
-from femrotor.methods.refinement import Method, Solved, method_on, rough_mesh, solve
 from femrotor.methods.request import MOST_MODES, Request, count_within, request_for, speed_of, with_nodes_at
 from femrotor.methods.senses import sense_of
 from femrotor.model import Rotor

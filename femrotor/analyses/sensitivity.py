@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from femrotor.errors import InputError
-from femrotor.methods.derivatives import Derivatives
-from femrotor.methods.perturbations import perturbation_of
 from femrotor.methods.request import list_of, request_for
+from femrotor.methods.sensitivities.derivatives import Derivatives
+from femrotor.methods.sensitivities.perturbations import perturbation_of
 from femrotor.model import Rotor
 from femrotor.model.changes import unit_of
 from femrotor.model.paths import Parameter, main_paths, separate_parameters, skip_warnings

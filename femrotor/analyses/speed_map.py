@@ -8,14 +8,14 @@ import numpy as np
 
 from femrotor.errors import InputError, SolverError
 from femrotor.films import curves_of, is_journal, least_spin
-from femrotor.methods.critical_search import Search
 from femrotor.methods.fem import NO_CRITICAL_SPEEDS, FemMethod
+from femrotor.methods.free_motion.critical_search import Search
+from femrotor.methods.free_motion.springs import WIDEST_SPAN, stiffened_speeds
 from femrotor.methods.inertia import mass_of
+from femrotor.methods.meshing.refinement import method_on
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.refinement import method_on
 from femrotor.methods.request import list_of, range_of, request_for
 from femrotor.methods.senses import leading_shaft
-from femrotor.methods.springs import WIDEST_SPAN, stiffened_speeds
 from femrotor.model import Bearing, Point, Rotor
 from femrotor.model.fields import checked
 from femrotor.model.rotor import first_not_round, labelled, layout_of, without_own_damping

@@ -10,12 +10,12 @@ from femrotor import exact
 from femrotor.errors import InputError
 from femrotor.messages import SuspectedInstability
 from femrotor.methods.bearing_speeds import running_range
-from femrotor.methods.disks import artefact_warnings
 from femrotor.methods.exact import AsymmetricExactMethod
 from femrotor.methods.fem import FemMethod
-from femrotor.methods.lowest import solved_at_rest
-from femrotor.methods.mesh_forecast import modes_below
-from femrotor.methods.refinement import Method, method_on
+from femrotor.methods.free_motion.disks import artefact_warnings
+from femrotor.methods.free_motion.lowest import solved_at_rest
+from femrotor.methods.meshing.mesh_forecast import modes_below
+from femrotor.methods.meshing.refinement import Method, method_on
 from femrotor.methods.request import MOST_MODES, count_within, range_of, request_for
 from femrotor.model import Rotor
 from femrotor.model.rotor import labelled

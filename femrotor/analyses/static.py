@@ -9,10 +9,8 @@ import numpy as np
 from femrotor.elements.quadrature import gauss
 from femrotor.methods.beam_error import beam_warnings
 from femrotor.methods.bearing_speeds import table_warnings
-from femrotor.methods.holders import holder_columns, joints_of, undetermined
-from femrotor.methods.modes import shape_places
-from femrotor.methods.request import checked_mesh, speed_of
-from femrotor.methods.statics import (
+from femrotor.methods.forces.holders import holder_columns, joints_of, undetermined
+from femrotor.methods.forces.statics import (
     DEFAULT_DEGREE,
     DEFAULT_ELEMENTS,
     GRAVITY,
@@ -20,6 +18,8 @@ from femrotor.methods.statics import (
     equilibrium,
     weight_warnings,
 )
+from femrotor.methods.modes import shape_places
+from femrotor.methods.request import checked_mesh, speed_of
 from femrotor.model import Rotor
 from femrotor.model.doubts import doubts_about
 from femrotor.model.parts import mounts_of

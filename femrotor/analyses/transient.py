@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from femrotor.errors import InputError
-from femrotor.methods import loads, spectra
 from femrotor.methods.bearing_speeds import check_film
-from femrotor.methods.checked_run import AGREEMENT, Drive, checked_run
-from femrotor.methods.probes import along, point_words, probe_columns, probe_places, probes_of
+from femrotor.methods.forced_motion import loads, spectra
+from femrotor.methods.forced_motion.checked_run import AGREEMENT, Drive, checked_run
+from femrotor.methods.forced_motion.probes import along, point_words, probe_columns, probe_places, probes_of
+from femrotor.methods.forced_motion.time_equations import Run
 from femrotor.methods.request import list_of, request_for, speed_of, with_nodes_at
-from femrotor.methods.time_equations import Run
 from femrotor.model import Rotor
 from femrotor.model.fields import checked, require
 from femrotor.model.parts import parts_of

@@ -10,17 +10,17 @@ import numpy as np
 from femrotor.errors import InputError
 from femrotor.mesh import mesh_of
 from femrotor.methods.bearing_speeds import running_range
-from femrotor.methods.driven import forced_for
-from femrotor.methods.holders import holder_columns, undetermined
-from femrotor.methods.loads import driving_ratios, gravity, turning_loads
+from femrotor.methods.forced_motion.driven import forced_for
+from femrotor.methods.forced_motion.loads import driving_ratios, gravity, turning_loads
+from femrotor.methods.forced_motion.probes import along, point_words, probe_columns, probe_places, probes_of
+from femrotor.methods.forced_motion.response_scan import Synchronous
+from femrotor.methods.forced_motion.rig import Readings, Rig
+from femrotor.methods.forces.holders import holder_columns, undetermined
+from femrotor.methods.forces.statics import weight_warnings
+from femrotor.methods.meshing.radial_shapes import Reach
+from femrotor.methods.meshing.refinement import Solved
 from femrotor.methods.orbits import major, minor, phase, without_round_off
-from femrotor.methods.probes import along, point_words, probe_columns, probe_places, probes_of
-from femrotor.methods.radial_shapes import Reach
-from femrotor.methods.refinement import Solved
 from femrotor.methods.request import Request, request_for, speeds_of, with_nodes_at
-from femrotor.methods.response_scan import Synchronous
-from femrotor.methods.rig import Readings, Rig
-from femrotor.methods.statics import weight_warnings
 from femrotor.model import Point, Rotor
 from femrotor.model.points import Probe
 from femrotor.model.rotor import first_not_round, layout_of

@@ -4,7 +4,7 @@ from typing import Any
 
 from femrotor.block import MOTIONS
 from femrotor.cli import values
-from femrotor.methods.heavy_damping import HEAVY_DAMPING
+from femrotor.methods.free_motion.heavy_damping import HEAVY_DAMPING
 from femrotor.methods.request import DEFAULT_TOLERANCE, METHODS
 
 # Each is passed to the analysis under its own name. One that is left out takes the analysis's default.

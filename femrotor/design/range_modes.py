@@ -5,9 +5,9 @@ import numpy as np
 from femrotor.errors import FemrotorError, InputError
 from femrotor.mesh import Mesh
 from femrotor.methods.fem import FemMethod
-from femrotor.methods.mesh_forecast import modes_below
+from femrotor.methods.meshing.mesh_forecast import modes_below
+from femrotor.methods.meshing.refinement import rough_mesh
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.refinement import rough_mesh
 from femrotor.methods.request import MOST_MODES, Request
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round

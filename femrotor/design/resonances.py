@@ -14,10 +14,10 @@ from femrotor.design import rules
 from femrotor.design.near_modes import NearModes
 from femrotor.design.range_modes import upper_roots
 from femrotor.mesh import Mesh
-from femrotor.methods.loads import driving_ratios
+from femrotor.methods.forced_motion.loads import driving_ratios
+from femrotor.methods.forced_motion.probes import along
 from femrotor.methods.modes import ModeSet
 from femrotor.methods.orbits import major
-from femrotor.methods.probes import along
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round
 from femrotor.solvers.speeds.levels import MOST_DAMPING

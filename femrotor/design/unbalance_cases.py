@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from femrotor.design.rules import RESONANT, residual_unbalance
+from femrotor.methods.forced_motion.loads import driving_ratios
+from femrotor.methods.forced_motion.probes import MOST_PROBES, along, probe_at, probes_of
 from femrotor.methods.inertia import mass_of
-from femrotor.methods.loads import driving_ratios
 from femrotor.methods.orbits import major, minor
-from femrotor.methods.probes import MOST_PROBES, along, probe_at, probes_of
 from femrotor.model import Rotor, Unbalance
 from femrotor.model.points import Probe
 from femrotor.model.rotor import layout_of

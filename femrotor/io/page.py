@@ -11,7 +11,7 @@ from femrotor.analyses.report import REACH, ReportResult, verdict_words
 from femrotor.analyses.unbalance import UnbalanceResult, force_table, peak_table
 from femrotor.design import rules
 from femrotor.io.model_file import model_text
-from femrotor.methods.probes import point_words
+from femrotor.methods.forced_motion.probes import point_words
 from femrotor.model.rotor import layout_of
 from femrotor.plots import figure_bytes
 from femrotor.progress import tracked

@@ -13,8 +13,8 @@ from femrotor.elements.joins import joined_to
 from femrotor.errors import InputError, brief, one_of
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, mesh_of
 from femrotor.methods.bearing_speeds import check_film
-from femrotor.methods.mesh_forecast import modes_below
-from femrotor.methods.statics import with_journal_loads
+from femrotor.methods.forces.statics import with_journal_loads
+from femrotor.methods.meshing.mesh_forecast import modes_below
 from femrotor.model import Force, Point, Rotor
 from femrotor.model.fields import SMALLEST, checked, require
 from femrotor.model.rotor import labelled, stations_of

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femrotor.analyses.campbell import CampbellResult, critical_curves, of_all_curves
-from femrotor.methods.heavy_damping import HEAVY_DAMPING
+from femrotor.methods.free_motion.heavy_damping import HEAVY_DAMPING
 from femrotor.units import RPM
 
 HEAVY = "heavy"

@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from femrotor.analyses.frequency_response import FrequencyResponseResult
 from femrotor.analyses.unbalance import UnbalanceResult, force_curves, probe_labels, probe_rows
+from femrotor.methods.forced_motion.probes import along, point_words
 from femrotor.methods.orbits import major
-from femrotor.methods.probes import along, point_words
 from femrotor.plots.style import (
     AXIAL_LABEL,
     NewFigure,

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from femrotor.methods.heavy_damping import HEAVY_DAMPING
+from femrotor.methods.free_motion.heavy_damping import HEAVY_DAMPING
 from femrotor.model import Rotor
 from femrotor.tables import printable
 from femrotor.units import RPM

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from femrotor.errors import InputError
-from femrotor.methods.choice import Choice
-from femrotor.methods.critical_search import Search
-from femrotor.methods.lowest import solved_modes
+from femrotor.methods.free_motion.choice import Choice
+from femrotor.methods.free_motion.critical_search import Search
+from femrotor.methods.free_motion.lowest import solved_modes
 from femrotor.methods.modes import joined
 from femrotor.methods.request import MOST_MODES, Request, count_within, range_of, speed_of
 from femrotor.results.columns import ModeColumns, mode_cells, range_words, speed_words

@@ -7,16 +7,16 @@ import numpy as np
 
 from femrotor.mesh import CLASSIC_DEGREE
 from femrotor.messages import SuspectedInstability
-from femrotor.methods.disks import (
+from femrotor.methods.free_motion.disks import (
     artefact_warnings,
     disk_deflections,
     disk_radii,
     resolution_warnings,
 )
-from femrotor.methods.heavy_damping import heavily_damped
-from femrotor.methods.mode_fields import found_columns
+from femrotor.methods.free_motion.heavy_damping import heavily_damped
+from femrotor.methods.free_motion.mode_fields import found_columns
+from femrotor.methods.meshing.refinement import Method
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.refinement import Method
 from femrotor.methods.senses import senses_of
 from femrotor.model import Rotor
 from femrotor.model.rotor import layout_of

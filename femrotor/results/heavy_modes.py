@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from femrotor.methods.heavy_damping import HEAVY_DAMPING
+from femrotor.methods.free_motion.heavy_damping import HEAVY_DAMPING
 from femrotor.tables import Table
 
 HEAVY_WORDS = f"heavily damped modes (damping ratio above {HEAVY_DAMPING})"

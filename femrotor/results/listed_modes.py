@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from femrotor.methods.critical_search import Search
-from femrotor.methods.heavy_damping import kept
-from femrotor.methods.lowest import shortfall
+from femrotor.methods.free_motion.critical_search import Search
+from femrotor.methods.free_motion.heavy_damping import kept
+from femrotor.methods.free_motion.lowest import shortfall
+from femrotor.methods.meshing.refinement import Solved
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.refinement import Solved
 from femrotor.results.columns import (
     presented,
     root_warnings,

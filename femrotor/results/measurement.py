@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from femrotor.errors import brief
-from femrotor.methods.matching import UNMATCHED
+from femrotor.methods.meshing.matching import UNMATCHED
 from femrotor.methods.request import list_of
 from femrotor.methods.senses import against
 from femrotor.model.measurement import Measurement

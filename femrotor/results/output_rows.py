@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from femrotor.methods.probes import usual_places
+from femrotor.methods.forced_motion.probes import usual_places
 from femrotor.model import Rotor
 from femrotor.model.parts import mounts_of
 from femrotor.model.rotor import layout_of

@@ -13,7 +13,7 @@ from rotors import STEEL, WEIGHTLESS, bar, jeffcott, shaft
 
 import femrotor as fr
 from femrotor.design.rules import separation
-from femrotor.methods import springs
+from femrotor.methods.free_motion import springs
 from femrotor.solvers.speeds import crossings
 
 HOSTILE = '=cmd|"</pre><script>alert(1)</script><img src=x> $\\frac{$ &amp;;@SUM(A1)'

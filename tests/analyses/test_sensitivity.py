@@ -19,7 +19,7 @@ from rotors import (
 )
 
 import femrotor as fr
-from femrotor.methods.derivatives import Derivatives
+from femrotor.methods.sensitivities.derivatives import Derivatives
 
 
 def differences(rotor, found, solve, step=0.03):

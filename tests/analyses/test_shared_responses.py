@@ -13,8 +13,8 @@ from femrotor.analyses.unbalance import UnbalanceCases
 from femrotor.design.near_modes import NearModes
 from femrotor.design.range_modes import upper_roots
 from femrotor.mesh import mesh_of
-from femrotor.methods import response_scan
-from femrotor.methods.local_fits import LocalFits
+from femrotor.methods.forced_motion import response_scan
+from femrotor.methods.forced_motion.local_fits import LocalFits
 from femrotor.methods.request import request_for
 
 DISK = fr.Disk(position=0.3, mass=30, polar_inertia=0.4, diametral_inertia=0.22)

@@ -7,7 +7,7 @@ import pytest
 from rotors import EXAMPLES, random_rotor, shaft, supports
 
 import femrotor as fr
-from femrotor.methods.richardson import richardson
+from femrotor.methods.meshing.richardson import richardson
 
 THREE_DISKS, FAN, LAB = (
     fr.load(EXAMPLES / f"{name}.toml") for name in ("three-disks", "overhung-fan", "laboratory-shaft")

@@ -7,8 +7,8 @@ import pytest
 from rotors import random_wheeled_rotor, shaft, supports, wheel
 
 import femrotor as fr
-from femrotor.methods import lowest
-from femrotor.methods.radial_shapes import Reach, radial_shapes
+from femrotor.methods.free_motion import lowest
+from femrotor.methods.meshing.radial_shapes import Reach, radial_shapes
 
 
 def with_wheels(*thicknesses):

@@ -9,7 +9,7 @@ from rotors import EXAMPLES, STEEL, shaft, supports, wheel
 from tuned_absorber import TunedAbsorber
 
 import femrotor as fr
-from femrotor.methods import rig
+from femrotor.methods.forced_motion import rig
 from femrotor.solvers.eigen import dominant
 from femrotor.solvers.response import balance, direct, harmonic, span
 

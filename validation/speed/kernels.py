@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 from scipy.linalg import lapack
 
-from femrotor.methods import time_equations as motion
+from femrotor.methods.forced_motion import time_equations as motion
 from femrotor.solvers.eigen import count, dominant, solve
 from femrotor.solvers.response.span import Spans
 from femrotor.solvers.restraint import MixedSolver

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from femrotor.methods.meshing.refinement import Method
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.refinement import Method
 from femrotor.model import Disk, Rotor
 from femrotor.model.rotor import labelled, layout_of
 from femrotor.plate import SAMPLES, plate_of, plates_of, resolved_frequency

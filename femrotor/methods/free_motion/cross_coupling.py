@@ -8,8 +8,8 @@ from scipy import sparse
 from femrotor.assembly.numbering import HELD
 from femrotor.block import DEFLECTION, SHAFT, lateral
 from femrotor.methods.fem import FemMethod
+from femrotor.methods.meshing.refinement import Method
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.refinement import Method
 from femrotor.methods.senses import sense_of
 from femrotor.model import Point
 from femrotor.model.rotor import layout_of, nearest

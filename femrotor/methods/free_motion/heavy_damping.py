@@ -3,8 +3,8 @@
 import numpy as np
 
 from femrotor.errors import InputError
+from femrotor.methods.meshing.refinement import Method
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.refinement import Method
 from femrotor.solvers.eigen.roots import oscillating
 
 HEAVY_DAMPING = 0.7  # a damping ratio; from 1 / sqrt(2) on, the response to a harmonic force has no peak

@@ -10,11 +10,11 @@ from scipy import sparse
 
 from femrotor.elements import blocks_of
 from femrotor.errors import SolverError
-from femrotor.methods.driven import Forced, Reading
-from femrotor.methods.holders import holders_of, joints_of
-from femrotor.methods.loads import Excitation
+from femrotor.methods.forced_motion.driven import Forced, Reading
+from femrotor.methods.forced_motion.loads import Excitation
+from femrotor.methods.forces.holders import holders_of, joints_of
+from femrotor.methods.forces.part_forces import PartForces
 from femrotor.methods.orbits import without_round_off
-from femrotor.methods.part_forces import PartForces
 from femrotor.solvers.arrays import product
 from femrotor.solvers.response.balance import Points
 from femrotor.solvers.response.direct import DirectSolver

@@ -8,9 +8,9 @@ import numpy as np
 
 from femrotor.assembly.frames import quarter_turn
 from femrotor.errors import InputError, brief
-from femrotor.methods.driven import Forced
-from femrotor.methods.loads import Excitation
-from femrotor.methods.pulses import mean_force
+from femrotor.methods.forced_motion.driven import Forced
+from femrotor.methods.forced_motion.loads import Excitation
+from femrotor.methods.forced_motion.pulses import mean_force
 from femrotor.model.points import NonlinearForce
 from femrotor.solvers.response.balance import Points
 from femrotor.solvers.response.time_steps import Equations, integrate, stage_spans

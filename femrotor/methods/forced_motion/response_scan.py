@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 
 from femrotor.errors import SolverError
-from femrotor.methods.loads import Excitation
-from femrotor.methods.local_fits import LocalFits
+from femrotor.methods.forced_motion.loads import Excitation
+from femrotor.methods.forced_motion.local_fits import LocalFits
+from femrotor.methods.forced_motion.probes import along
+from femrotor.methods.forced_motion.rig import Readings, Rig
 from femrotor.methods.orbits import major
-from femrotor.methods.probes import along
-from femrotor.methods.rig import Readings, Rig
 from femrotor.model.rotor import nearest
 from femrotor.solvers.response.harmonic import RESPONSE_GOAL
 from femrotor.solvers.response.peaks import Peaks, filled_grid, peaks_at, tops_of

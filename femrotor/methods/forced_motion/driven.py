@@ -13,14 +13,14 @@ from femrotor.assembly import Assembly
 from femrotor.block import SHAFT
 from femrotor.elements.shaft import interpolation, shaft_blocks
 from femrotor.mesh import Mesh
-from femrotor.methods.disks import resolution_warnings
 from femrotor.methods.fem import FemMethod, assembly_of
-from femrotor.methods.lowest import solved_at_rest
-from femrotor.methods.radial_shapes import Reach
-from femrotor.methods.refinement import Solved, check_rotating
+from femrotor.methods.forces.statics import selection
+from femrotor.methods.free_motion.disks import resolution_warnings
+from femrotor.methods.free_motion.lowest import solved_at_rest
+from femrotor.methods.meshing.radial_shapes import Reach
+from femrotor.methods.meshing.refinement import Solved, check_rotating
 from femrotor.methods.request import Request, checked_mesh
 from femrotor.methods.sampler import shape_matrix
-from femrotor.methods.statics import selection
 from femrotor.solvers.arrays import product
 from femrotor.solvers.response.harmonic import HarmonicSolver
 from femrotor.units import RPM

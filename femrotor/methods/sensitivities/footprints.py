@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from femrotor.assembly import Assembly
-from femrotor.methods.perturbations import Perturbation
+from femrotor.methods.sensitivities.perturbations import Perturbation
 from femrotor.model import Rotor
 from femrotor.model.parts import section_places
 from femrotor.model.paths import Slot

@@ -9,11 +9,18 @@ from femrotor.assembly import Assembly, pencil_of
 from femrotor.elements import blocks_of
 from femrotor.errors import FemrotorError, InputError, SolverError, brief
 from femrotor.mesh import Mesh
-from femrotor.methods.choice import Choice
 from femrotor.methods.fem import FemMethod, assembly_of
-from femrotor.methods.footprints import LocalValue, disjoint_groups, has_same_unknowns, rows_by_value, strain_changes
-from femrotor.methods.load_rates import LoadRates
-from femrotor.methods.perturbations import (
+from femrotor.methods.forces.statics import journals_without_load, with_journal_loads
+from femrotor.methods.free_motion.choice import Choice
+from femrotor.methods.sensitivities.footprints import (
+    LocalValue,
+    disjoint_groups,
+    has_same_unknowns,
+    rows_by_value,
+    strain_changes,
+)
+from femrotor.methods.sensitivities.load_rates import LoadRates
+from femrotor.methods.sensitivities.perturbations import (
     STEP,
     Perturbation,
     load_perturbation,
@@ -22,7 +29,6 @@ from femrotor.methods.perturbations import (
     stretched,
     with_new_stations,
 )
-from femrotor.methods.statics import journals_without_load, with_journal_loads
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round, layout_of
 from femrotor.progress import tracked

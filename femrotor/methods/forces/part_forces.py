@@ -15,7 +15,7 @@ from femrotor.assembly.numbering import HELD, Numbering
 from femrotor.assembly.varying import values_at, varies
 from femrotor.block import POWERS, Block, LinkBlock, PartsBlock, SparseBlock
 from femrotor.elements import PEDESTALS
-from femrotor.methods.holders import Holder
+from femrotor.methods.forces.holders import Holder
 from femrotor.solvers.arrays import product
 
 _MOST_KEPT = 2000

@@ -4,10 +4,10 @@ import numpy as np
 
 from femrotor.block import SHAFT, Block, PartsBlock, SparseBlock
 from femrotor.elements import blocks_of
-from femrotor.methods.disks import stiffening_energy
 from femrotor.methods.fem import FemMethod
+from femrotor.methods.forces.part_forces import placed
+from femrotor.methods.free_motion.disks import stiffening_energy
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.part_forces import placed
 from femrotor.plate import plates_of
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from femrotor.methods.fem import FemMethod
-from femrotor.methods.heavy_damping import lowest_holding, skipped_modes
-from femrotor.methods.mesh_forecast import frequency_of_mode, modes_below
+from femrotor.methods.free_motion.heavy_damping import lowest_holding, skipped_modes
+from femrotor.methods.meshing.mesh_forecast import frequency_of_mode, modes_below
+from femrotor.methods.meshing.radial_shapes import Reach, reach_of_modes
+from femrotor.methods.meshing.refinement import Method, Solved, solve
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.radial_shapes import Reach, reach_of_modes
-from femrotor.methods.refinement import Method, Solved, solve
 from femrotor.methods.request import Request
 from femrotor.model.rotor import first_not_round
 from femrotor.solvers.eigen.roots import oscillating

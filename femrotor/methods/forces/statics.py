@@ -19,8 +19,8 @@ from femrotor.elements.shaft import interpolation, shaft_blocks
 from femrotor.errors import InputError
 from femrotor.mesh import Mesh, mesh_of
 from femrotor.methods.fem import assembly_of
-from femrotor.methods.holders import Holder, held_unknowns, holders_of
-from femrotor.methods.part_forces import PartForces
+from femrotor.methods.forces.holders import Holder, held_unknowns, holders_of
+from femrotor.methods.forces.part_forces import PartForces
 from femrotor.model import Bearing, Rotor
 from femrotor.model.rotor import labelled
 from femrotor.solvers.basis import Basis

@@ -8,9 +8,9 @@ import numpy as np
 from femrotor.assembly.frames import quarter_turn
 from femrotor.block import SHAFT
 from femrotor.elements.shaft import shaft_blocks
-from femrotor.methods.driven import Forced
 from femrotor.methods.fem import assembly_of
-from femrotor.methods.statics import elastic_forces, node_rows, weighed_blocks, weight
+from femrotor.methods.forced_motion.driven import Forced
+from femrotor.methods.forces.statics import elastic_forces, node_rows, weighed_blocks, weight
 from femrotor.model import Bow, Disk, Rotor
 from femrotor.model.disk import inertia_difference
 from femrotor.model.rotor import layout_of

@@ -7,9 +7,9 @@ import numpy as np
 from femrotor.errors import InputError, brief
 from femrotor.methods.bearing_speeds import running_range
 from femrotor.methods.fem import NO_CRITICAL_SPEEDS
+from femrotor.methods.meshing.radial_shapes import Reach
+from femrotor.methods.meshing.refinement import Method, Solved, farthest, solve
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.radial_shapes import Reach
-from femrotor.methods.refinement import Method, Solved, farthest, solve
 from femrotor.methods.request import Request, orders_of
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round, layout_of

@@ -14,10 +14,10 @@ from femrotor.methods.beam_error import beam_warnings
 from femrotor.methods.bearing_speeds import table_warnings
 from femrotor.methods.exact import AsymmetricExactMethod, ExactMethod, RodExactMethod
 from femrotor.methods.fem import FemMethod
-from femrotor.methods.mesh_forecast import DEGREES, cheapest_mesh, frequency_of_mode
-from femrotor.methods.radial_shapes import Reach, radial_shapes
+from femrotor.methods.meshing.mesh_forecast import DEGREES, cheapest_mesh, frequency_of_mode
+from femrotor.methods.meshing.radial_shapes import Reach, radial_shapes
+from femrotor.methods.meshing.richardson import ROUND_OFF
 from femrotor.methods.request import Request
-from femrotor.methods.richardson import ROUND_OFF
 from femrotor.model import Rotor
 from femrotor.model.doubts import doubts_about
 from femrotor.model.rotor import first_not_round, layout_of, not_round, recorded

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from femrotor.methods import spectra
-from femrotor.methods.ringing import History
+from femrotor.methods.forced_motion import spectra
+from femrotor.methods.forced_motion.ringing import History
 from femrotor.model import Force
 
 _WEAKEST_LINE = 0.05  # of a force's strongest

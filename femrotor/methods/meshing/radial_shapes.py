@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femrotor.methods.mesh_forecast import frequency_of_mode
+from femrotor.methods.meshing.mesh_forecast import frequency_of_mode
 from femrotor.model import Rotor
 from femrotor.model.rotor import layout_of
 from femrotor.plate import Plate, plates_of

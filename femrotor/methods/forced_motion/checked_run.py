@@ -8,15 +8,15 @@ import numpy as np
 
 from femrotor.errors import FemrotorError, InputError
 from femrotor.mesh import mesh_of
-from femrotor.methods import loads, pulses
-from femrotor.methods.driven import forced_for
 from femrotor.methods.fem import FemMethod
-from femrotor.methods.mesh_forecast import frequency_of_mode
-from femrotor.methods.refinement import Solved
+from femrotor.methods.forced_motion import loads, pulses
+from femrotor.methods.forced_motion.driven import forced_for
+from femrotor.methods.forced_motion.ringing import MOST_MODES_ADDED, History, Ringing
+from femrotor.methods.forced_motion.time_equations import Motion, Run
+from femrotor.methods.forces.statics import weight_warnings
+from femrotor.methods.meshing.mesh_forecast import frequency_of_mode
+from femrotor.methods.meshing.refinement import Solved
 from femrotor.methods.request import Request
-from femrotor.methods.ringing import MOST_MODES_ADDED, History, Ringing
-from femrotor.methods.statics import weight_warnings
-from femrotor.methods.time_equations import Motion, Run
 from femrotor.model.points import NonlinearForce
 from femrotor.model.rotor import labelled, layout_of
 from femrotor.solvers.response.time_steps import NoBalanceError

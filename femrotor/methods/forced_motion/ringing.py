@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from femrotor.methods.fem import FemMethod
-from femrotor.methods.mesh_forecast import modes_below
-from femrotor.methods.refinement import rough_mesh
+from femrotor.methods.meshing.mesh_forecast import modes_below
+from femrotor.methods.meshing.refinement import rough_mesh
 from femrotor.methods.request import Request
 from femrotor.model.rotor import nearest
 

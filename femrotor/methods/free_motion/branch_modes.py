@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from femrotor.methods.fem import FemMethod
+from femrotor.methods.meshing.refinement import Method
 from femrotor.methods.modes import ModeSet, in_order
-from femrotor.methods.refinement import Method
 from femrotor.solvers.eigen.roots import oscillating
 from femrotor.solvers.speeds.sweep import RootSweep
 

@@ -8,9 +8,7 @@ import numpy as np
 from femrotor.assembly import Assembly
 from femrotor.assembly.entries import SKEW
 from femrotor.mesh import mesh_of
-from femrotor.methods.footprints import LocalValue, has_same_unknowns, rows_by_value, strain_changes
-from femrotor.methods.perturbations import slope_and_bend
-from femrotor.methods.statics import (
+from femrotor.methods.forces.statics import (
     DEFAULT_DEGREE,
     DEFAULT_ELEMENTS,
     RIGID_LINK,
@@ -24,6 +22,8 @@ from femrotor.methods.statics import (
     with_journal_loads,
     without_seals,
 )
+from femrotor.methods.sensitivities.footprints import LocalValue, has_same_unknowns, rows_by_value, strain_changes
+from femrotor.methods.sensitivities.perturbations import slope_and_bend
 from femrotor.model import Rotor
 from femrotor.model.rotor import layout_of
 

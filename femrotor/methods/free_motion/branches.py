@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from femrotor.errors import SolverError
-from femrotor.methods.branch_modes import BranchModes, branch_modes
-from femrotor.methods.heavy_damping import heavily_damped
-from femrotor.methods.mode_fields import found_columns
+from femrotor.methods.free_motion.branch_modes import BranchModes, branch_modes
+from femrotor.methods.free_motion.heavy_damping import heavily_damped
+from femrotor.methods.free_motion.mode_fields import found_columns
+from femrotor.methods.meshing.refinement import Method
 from femrotor.methods.modes import ModeSet, joined
-from femrotor.methods.refinement import Method
 from femrotor.progress import tracked
 from femrotor.solvers.eigen.roots import oscillating
 from femrotor.solvers.speeds.sweep import may_be_within

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from femrotor.methods.disks import (
+from femrotor.methods.free_motion.disks import (
     disk_energy_share,
 )
+from femrotor.methods.meshing.refinement import Method
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.refinement import Method
 
 
 def found_columns(method: Method, modes: ModeSet) -> dict[str, np.ndarray]:

@@ -1,0 +1,1 @@
+"""The response to loads that turn or change with time."""

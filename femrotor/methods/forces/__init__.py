@@ -1,0 +1,1 @@
+"""The forces that the parts carry, at rest and in motion."""

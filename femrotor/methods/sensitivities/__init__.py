@@ -1,0 +1,1 @@
+"""How roots and loads change with a model's values."""
