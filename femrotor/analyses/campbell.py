@@ -14,7 +14,7 @@ from femrotor.methods.free_motion.critical_search import Search
 from femrotor.methods.free_motion.heavy_damping import check_frame, heavily_damped, kept, lowest_holding
 from femrotor.methods.free_motion.lowest import root_change, shortfall
 from femrotor.methods.meshing.mesh_forecast import frequency_of_mode
-from femrotor.methods.meshing.radial_shapes import Reach, reach_of_modes
+from femrotor.methods.meshing.radial_shapes import Extent, extent_of_modes
 from femrotor.methods.meshing.refinement import Method, solve
 from femrotor.methods.modes import ModeSet
 from femrotor.methods.request import MOST_MODES, count_within, request_for, speeds_of
@@ -197,8 +197,8 @@ def campbell(
 
     size = max(count, request.modes_within(search.frequency))
     frequency = max(frequency_of_mode(rotor, count + 2), search.frequency) if request.tolerance else 0.0
-    reach = Reach(max(reach_of_modes(rotor, count + 2, top).frequency, 1.3 * search.frequency), top)
-    solved = solve(request, size, frequency, run, change, reach=reach)
+    extent = Extent(max(extent_of_modes(rotor, count + 2, top).frequency, 1.3 * search.frequency), top)
+    solved = solve(request, size, frequency, run, change, extent=extent)
     found, sweep = solved.outcome
     fields, rows = critical_fields(search, solved, found, skip) if found else ({}, np.zeros(0, dtype=int))
 

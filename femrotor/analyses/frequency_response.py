@@ -9,7 +9,7 @@ import numpy as np
 from femrotor.errors import InputError
 from femrotor.methods.forced_motion.driven import forced_for
 from femrotor.methods.forced_motion.probes import along, point_words, probe_columns, probe_places, probes_of
-from femrotor.methods.meshing.radial_shapes import Reach
+from femrotor.methods.meshing.radial_shapes import Extent
 from femrotor.methods.orbits import phase, without_round_off
 from femrotor.methods.request import request_for, speed_of, speeds_of, with_nodes_at
 from femrotor.model import Rotor
@@ -96,8 +96,8 @@ def frequency_response(
     probes = [
         replace(p, angle=angle if p.angle is None else p.angle) for p in probes_of(rotor, force if at is None else at)
     ]
-    reach = Reach(1.5 * given.max(), spin)
-    forced, solved = forced_for(with_nodes_at(request, [force, *probes]).at(spin), given.max(), spin, reach)
+    extent = Extent(1.5 * given.max(), spin)
+    forced, solved = forced_for(with_nodes_at(request, [force, *probes]).at(spin), given.max(), spin, extent)
     source, reader = (forced.reader(probe_places(rotor, some)) for some in ([force], [*probes, force]))
     bounded = (given > 0) | (not forced.rigid_motions)
     warnings = ["the rotor is free to move, so a steady force, at 0 Hz, has no response"] * (not bounded.all())

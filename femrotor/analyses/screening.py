@@ -14,7 +14,7 @@ from femrotor.methods.free_motion.cross_coupling import CrossCoupled
 from femrotor.methods.free_motion.lowest import modal_change, solved_modes
 from femrotor.methods.inertia import mass_of
 from femrotor.methods.meshing.mesh_forecast import frequency_of_mode
-from femrotor.methods.meshing.radial_shapes import reach_of_modes
+from femrotor.methods.meshing.radial_shapes import extent_of_modes
 from femrotor.methods.meshing.refinement import Method, Solved, method_on, rough_mesh, solve
 from femrotor.methods.modes import ModeSet
 from femrotor.methods.orbits import major
@@ -241,6 +241,6 @@ def _antinode(request: Request, speed: float, count: int) -> Probe:
         return modal_change(found, speed, min(_FEW_MODES, count), finer)
 
     frequency = frequency_of_mode(rotor, count) if request.tolerance else 0.0
-    reach = reach_of_modes(rotor, count, speed)
-    places, ranks = ranked(solve(request.at(speed), count, frequency, enough_modes, change, reach=reach).outcome)
+    extent = extent_of_modes(rotor, count, speed)
+    places, ranks = ranked(solve(request.at(speed), count, frequency, enough_modes, change, extent=extent).outcome)
     return probe_at(rotor, places[ranks.argmax()])

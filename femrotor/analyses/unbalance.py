@@ -17,7 +17,7 @@ from femrotor.methods.forced_motion.response_scan import Synchronous
 from femrotor.methods.forced_motion.rig import Readings, Rig
 from femrotor.methods.forces.holders import holder_columns, undetermined
 from femrotor.methods.forces.statics import weight_warnings
-from femrotor.methods.meshing.radial_shapes import Reach
+from femrotor.methods.meshing.radial_shapes import Extent
 from femrotor.methods.meshing.refinement import Solved
 from femrotor.methods.orbits import major, minor, phase, without_round_off
 from femrotor.methods.request import Request, request_for, speeds_of, with_nodes_at
@@ -254,7 +254,7 @@ class UnbalanceCases:
         frequency = max(_orders(case)[-1] for case in cases) * high
         points = [Point(position=part.position, shaft=part.shaft) for part in added]
         meshed = with_nodes_at(request, points) if points else request
-        forced, self._solved = forced_for(meshed, frequency, high, Reach(1.5 * frequency, high))
+        forced, self._solved = forced_for(meshed, frequency, high, Extent(1.5 * frequency, high))
         self.mesh, self._rig = forced.mesh, Rig(forced, mesh_of(request.rotor, _SHAPE_INTERVALS).places)
         self._cautions = cache(forced.cautions)
         weight = [gravity(forced)] if forced.turning else []

@@ -8,7 +8,7 @@ from rotors import random_wheeled_rotor, shaft, supports, wheel
 
 import femrotor as fr
 from femrotor.methods.free_motion import lowest
-from femrotor.methods.meshing.radial_shapes import Reach, radial_shapes
+from femrotor.methods.meshing.radial_shapes import Extent, radial_shapes
 
 
 def with_wheels(*thicknesses):
@@ -35,13 +35,13 @@ def test_a_wheel_that_spin_makes_a_membrane_keeps_its_critical_speeds_and_its_de
 
 def test_a_wider_range_takes_more_shapes():
     rotor = with_wheels(0.008)
-    counts = [radial_shapes(rotor, Reach(top, 900), 1e-5)["disk 1"].shape[1] for top in (1e3, 2e4, 2e5)]
+    counts = [radial_shapes(rotor, Extent(top, 900), 1e-5)["disk 1"].shape[1] for top in (1e3, 2e4, 2e5)]
     assert counts[0] <= 5
     assert (np.diff(counts) > 0).all()
 
 
 def test_modes_beyond_the_forecast_are_not_lost(monkeypatch):
-    monkeypatch.setattr(lowest, "reach_of_modes", lambda rotor, count, speed: Reach(1.0, speed))
+    monkeypatch.setattr(lowest, "extent_of_modes", lambda rotor, count, speed: Extent(1.0, speed))
     found, exact = (fr.modal(with_wheels(0.002, 0.003), 10, modes=24, method=each) for each in ("fem", "exact"))
     assert found.frequency_rad_s == pytest.approx(exact.frequency_rad_s, rel=1e-4)
 

@@ -17,7 +17,7 @@ from femrotor.methods.fem import FemMethod, assembly_of
 from femrotor.methods.forces.statics import selection
 from femrotor.methods.free_motion.disks import resolution_warnings
 from femrotor.methods.free_motion.lowest import solved_at_rest
-from femrotor.methods.meshing.radial_shapes import Reach
+from femrotor.methods.meshing.radial_shapes import Extent
 from femrotor.methods.meshing.refinement import Solved, check_rotating
 from femrotor.methods.request import Request, checked_mesh
 from femrotor.methods.sampler import shape_matrix
@@ -97,14 +97,14 @@ class Forced(FemMethod):
 
 
 def forced_for(
-    request: Request, frequency: float, speed: float, reach: Reach | None = None
+    request: Request, frequency: float, speed: float, extent: Extent | None = None
 ) -> tuple[Forced, Solved[Any]]:
     """On a mesh that is given, or that holds the modes up to this frequency to the tolerance."""
     modes = request.modes_within(frequency)
     if request.elements:
         forced = Forced(request, checked_mesh(request.rotor, request.elements, request.degree))
         return forced, Solved(request, forced, None, request.elements)
-    solved = solved_at_rest(request, modes, speed, reach)
+    solved = solved_at_rest(request, modes, speed, extent)
     assert solved.method.mesh
     forced = Forced(request, solved.method.mesh)
     return forced, replace(solved, request=request, method=forced)

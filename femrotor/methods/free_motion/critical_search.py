@@ -7,7 +7,7 @@ import numpy as np
 from femrotor.errors import InputError, brief
 from femrotor.methods.bearing_speeds import running_range
 from femrotor.methods.fem import NO_CRITICAL_SPEEDS
-from femrotor.methods.meshing.radial_shapes import Reach
+from femrotor.methods.meshing.radial_shapes import Extent
 from femrotor.methods.meshing.refinement import Method, Solved, farthest, solve
 from femrotor.methods.modes import ModeSet
 from femrotor.methods.request import Request, orders_of
@@ -42,8 +42,8 @@ class Search:
     def solved(self, request: Request) -> Solved[list[ModeSet]]:
         if first_not_round(request.rotor):
             raise InputError(NO_CRITICAL_SPEEDS)
-        modes, reach = request.modes_within(self.frequency), Reach(1.3 * self.frequency, self.high)
-        return solve(request, modes, self.frequency, self.run, self.change, reach=reach)
+        modes, extent = request.modes_within(self.frequency), Extent(1.3 * self.frequency, self.high)
+        return solve(request, modes, self.frequency, self.run, self.change, extent=extent)
 
     def run(self, method: Method) -> list[ModeSet]:
         return [method.critical(order, self.low, self.high) for order in self.orders]

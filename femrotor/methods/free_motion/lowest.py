@@ -7,7 +7,7 @@ import numpy as np
 from femrotor.methods.fem import FemMethod
 from femrotor.methods.free_motion.heavy_damping import lowest_holding, skipped_modes
 from femrotor.methods.meshing.mesh_forecast import frequency_of_mode, modes_below
-from femrotor.methods.meshing.radial_shapes import Reach, reach_of_modes
+from femrotor.methods.meshing.radial_shapes import Extent, extent_of_modes
 from femrotor.methods.meshing.refinement import Method, Solved, solve
 from femrotor.methods.modes import ModeSet
 from femrotor.methods.request import Request
@@ -28,14 +28,14 @@ def solved_modes(request: Request, speed: float, count: int, skip_heavy: bool = 
         lambda on: lowest_holding(on, speed, count, skip_heavy),
         lambda found, finer: modal_change(found, speed, count + skipped_modes(found, skip_heavy), finer),
         counted=True,
-        reach=reach_of_modes(rotor, count + passed, speed),
+        extent=extent_of_modes(rotor, count + passed, speed),
     )
 
 
-def solved_at_rest(request: Request, count: int, speed: float, reach: Reach | None = None) -> Solved[ModeSet]:
+def solved_at_rest(request: Request, count: int, speed: float, extent: Extent | None = None) -> Solved[ModeSet]:
     """For choosing a mesh: the modes without spin, but with the bearings as they are at this speed.
 
-    The `reach` is that of the analysis which the mesh is for.
+    The `extent` is that of the analysis which the mesh is for.
     """
     return solve(
         replace(request, speed=speed, parked=True),
@@ -43,7 +43,7 @@ def solved_at_rest(request: Request, count: int, speed: float, reach: Reach | No
         frequency_of_mode(request.rotor, count),
         lambda on: on.lowest(0.0, count if on.mesh else 1),
         lambda found, finer: modal_change(found, 0.0, count, finer),
-        reach=reach,
+        extent=extent,
     )
 
 

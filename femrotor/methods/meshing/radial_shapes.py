@@ -14,31 +14,31 @@ _SPIN_STEP, _SLOW_SPIN = 0.65, 0.4  # between the sampled spins, and the last of
 _BEYOND, _SQUARES = 1.1, np.cos(np.linspace(0, np.pi, 9))  # of the highest frequency, and of its square
 
 
-class Reach(NamedTuple):
+class Extent(NamedTuple):
     """The largest |s| and the highest speed of an analysis."""
 
     frequency: float
     speed: float
 
 
-def reach_of_modes(rotor: Rotor, count: int, speed: float) -> Reach:
+def extent_of_modes(rotor: Rotor, count: int, speed: float) -> Extent:
     """A forecast for the lowest modes. Holding the hubs would only raise them, and leave the plates' own, in pairs."""
     if not (plates := plates_of(rotor)):
-        return Reach(np.inf, speed)
+        return Extent(np.inf, speed)
     held = np.sort(np.concatenate([np.sqrt(plate.bending / plate.mass) for _, _, plate in plates]))
     at_rest = held[count // 2 :].min(initial=frequency_of_mode(rotor, count + 2))
-    return Reach(1.3 * at_rest + 2 * speed * abs(layout_of(rotor).ratios).max(), speed)
+    return Extent(1.3 * at_rest + 2 * speed * abs(layout_of(rotor).ratios).max(), speed)
 
 
-def radial_shapes(rotor: Rotor, reach: Reach, error: float) -> dict[str, np.ndarray]:
+def radial_shapes(rotor: Rotor, extent: Extent, error: float) -> dict[str, np.ndarray]:
     """By label, for each disk that can do with fewer: orthonormal columns of its plate's coordinates.
 
-    Within the reach, they change no frequency of the rotor by more than about this share.
+    Within the extent, they change no frequency of the rotor by more than about this share.
     """
     found = {}
     for label, disk, plate in plates_of(rotor):
-        spin = abs(layout_of(rotor).ratio_of(disk)) * reach.speed
-        if (shapes := _shapes(plate, reach.frequency + spin, spin, error)).shape[1] < len(plate.bending):
+        spin = abs(layout_of(rotor).ratio_of(disk)) * extent.speed
+        if (shapes := _shapes(plate, extent.frequency + spin, spin, error)).shape[1] < len(plate.bending):
             found[label] = shapes
     return found
 

@@ -15,7 +15,7 @@ from femrotor.methods.bearing_speeds import table_warnings
 from femrotor.methods.exact import AsymmetricExactMethod, ExactMethod, RodExactMethod
 from femrotor.methods.fem import FemMethod
 from femrotor.methods.meshing.mesh_forecast import DEGREES, cheapest_mesh, frequency_of_mode
-from femrotor.methods.meshing.radial_shapes import Reach, radial_shapes
+from femrotor.methods.meshing.radial_shapes import Extent, radial_shapes
 from femrotor.methods.meshing.richardson import ROUND_OFF
 from femrotor.methods.request import Request
 from femrotor.model import Rotor
@@ -114,12 +114,12 @@ def solve(
     run: Callable[[Method], T],
     change: Callable[[T, Method], float],
     counted: bool = False,
-    reach: Reach | None = None,
+    extent: Extent | None = None,
 ) -> Solved[T]:
     """`run` an analysis of about this many modes, up to about this frequency.
 
     `change` tells how far an outcome's frequencies move on a finer mesh. If the outcome is the lowest modes, they
-    are `counted` there too. With a forecast of its `reach`, flexible disks get only the shapes that this takes.
+    are `counted` there too. With a forecast of its `extent`, flexible disks get only the shapes that this takes.
     """
     request.check_size(modes)
     rotor, tolerance = request.rotor, request.tolerance
@@ -138,14 +138,14 @@ def solve(
         with located(f"a tolerance of {tolerance:g} needs too fine a mesh"):
             request.check_size(modes, *((2 * elements, degree) if lumped else (elements, degree + 2)))
         mesh = mesh_of(rotor, elements, degree)
-        if reach and (request.method, request.motion) == ("fem", "lateral"):
-            mesh = replace(mesh, radial_shapes=radial_shapes(rotor, reach, _FOR_DISKS * tolerance))
+        if extent and (request.method, request.motion) == ("fem", "lateral"):
+            mesh = replace(mesh, radial_shapes=radial_shapes(rotor, extent, _FOR_DISKS * tolerance))
         method = method_on(request, mesh)
         fem = method if isinstance(method, FemMethod) else None
         with fem.solver.leaving_count() if fem and counted and not attempt else nullcontext():
             outcome = run(method)
-        if fem and reach and mesh.radial_shapes and fem.largest_root > reach.frequency:
-            reach = reach._replace(frequency=1.5 * fem.largest_root)
+        if fem and extent and mesh.radial_shapes and fem.largest_root > extent.frequency:
+            extent = extent._replace(frequency=1.5 * fem.largest_root)
             continue
         finer = method_on(request, halved(mesh) if lumped else replace(mesh, degree=degree + 2), fem)
         error = change(outcome, finer) * (4 / 3 if lumped else 1) + _FOR_DISKS * tolerance * bool(mesh.radial_shapes)
