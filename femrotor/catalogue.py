@@ -48,6 +48,7 @@ class Analysis:
 
 _MESH = ("elements", "degree", "tolerance")
 _METHOD = ("method", *_MESH)
+_FEM_OR_EXACT = {"choices": ("fem", "exact")}
 _SHAPE_VIEWS = ("plane", "orbits")
 _SPIN = {"help": "the spin, such as 3000rpm, 50Hz or 314rad/s"}
 _SIX_MODES = {"help": "how many; forward and backward count separately (default 6)"}
@@ -90,7 +91,7 @@ _ENTRIES = (
         "stability.draw_stability",
         options=("max_speed", "min_speed", "modes", *_METHOD),
         option_details={
-            "method": {"choices": ("fem", "exact")},
+            "method": _FEM_OR_EXACT,
             "modes": {"help": "watch at least this many of the lowest modes (default 10)"},
         },
     ),
@@ -131,8 +132,9 @@ _ENTRIES = (
         StaticResult,
         "the sag, reactions, shear, bending moment and stress",
         "static.draw_static",
-        options=("speed", "elements", "degree"),
+        options=("speed", "method", "elements", "degree"),
         option_details={
+            "method": _FEM_OR_EXACT,
             "speed": {"help": "where to read the bearings' tables (default 0)"},
             "elements": {"help": "no element is longer than the length / N (default 40, of degree 6)"},
         },
@@ -143,7 +145,8 @@ _ENTRIES = (
         UnbalanceResult,
         "the steady response to unbalance, skew and bow, with its peaks",
         "response.draw_response",
-        options=("speeds", "at", *_MESH),
+        options=("speeds", "at", *_METHOD),
+        option_details={"method": _FEM_OR_EXACT},
         views=("bode", "polar", "orbits", "shapes", "forces"),
         has_shapes=True,
     ),
@@ -152,8 +155,11 @@ _ENTRIES = (
         FrequencyResponseResult,
         "the response to a harmonic force at one point",
         "response.draw_receptance",
-        options=("frequencies", "force_at", "at", "speed", *_MESH),
-        option_details={"at": {"help": "a comma list of such points (default: the force's own)"}},
+        options=("frequencies", "force_at", "at", "speed", *_METHOD),
+        option_details={
+            "method": _FEM_OR_EXACT,
+            "at": {"help": "a comma list of such points (default: the force's own)"},
+        },
     ),
     Analysis(
         critical_speed_map,

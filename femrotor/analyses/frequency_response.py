@@ -81,13 +81,16 @@ def frequency_response(
     elements: int | None = None,
     degree: int | None = None,
     tolerance: float | None = None,
+    method: str = "fem",
 ) -> FrequencyResponseResult:
     """The motion `at` some points for a unit harmonic force at another, while the rotor spins at `speed`.
 
     Each point is a position or a Probe. The force acts along x unless it has an angle, and a probe without an angle
     reads along the force. By default the force's own point is read.
     """
-    request, spin = request_for(rotor, "fem", elements, degree, tolerance), speed_of("speed", speed)
+    if method != "fem":
+        raise InputError("only the method fem solves this so far")
+    request, spin = request_for(rotor, method, elements, degree, tolerance), speed_of("speed", speed)
     given = speeds_of("frequencies", frequencies)
     force, *others = probes_of(rotor, [None] if force_at is None else force_at, "force_at")
     if others:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from femrotor.elements.quadrature import gauss
+from femrotor.errors import InputError
 from femrotor.methods.beam_error import beam_warnings
 from femrotor.methods.bearing_speeds import table_warnings
 from femrotor.methods.forces.holders import holder_columns, joints_of, undetermined
@@ -132,12 +133,19 @@ def has_net_reactions(result: StaticResult) -> bool:
 
 @single_threaded
 def static(
-    rotor: Rotor, speed: float | str = 0.0, *, elements: int | None = None, degree: int | None = None
+    rotor: Rotor,
+    speed: float | str = 0.0,
+    *,
+    elements: int | None = None,
+    degree: int | None = None,
+    method: str = "fem",
 ) -> StaticResult:
     """The rotor under gravity, along -y, and its forces. `speed` only picks the row of a bearing's table.
 
     Journal bearings are taken as rigid, and a rotor that is not round stands at angle zero.
     """
+    if method != "fem":
+        raise InputError("only the method fem solves this so far")
     if elements is None:
         elements, degree = DEFAULT_ELEMENTS, DEFAULT_DEGREE if degree is None else degree
     spin, mesh = speed_of("speed", speed), checked_mesh(rotor, elements, degree)

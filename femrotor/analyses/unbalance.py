@@ -223,13 +223,16 @@ def unbalance_response(
     elements: int | None = None,
     degree: int | None = None,
     tolerance: float | None = None,
+    method: str = "fem",
 ) -> UnbalanceResult:
     """The steady response to the rotor's unbalances, skewed disks and bows, each turning with its own shaft.
 
     `at` is a position, a Probe, or a list of them. Peaks are sought between the least and the greatest speed. A rotor
     that is not round also answers to gravity, at order 2.
     """
-    request = request_for(rotor, "fem", elements, degree, tolerance)
+    if method != "fem":
+        raise InputError("only the method fem solves this so far")
+    request = request_for(rotor, method, elements, degree, tolerance)
     given, probes = speeds_of("speeds", speeds), probes_of(rotor, at)
     if not given.any():
         raise InputError("speeds: give at least one above zero")
