@@ -2,27 +2,30 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from femrotor.errors import InputError
+from femrotor.methods.exact.network import NetworkMethod
+from femrotor.methods.exact.responses import exact_receptances
+from femrotor.methods.forced_motion.cautions import steady_cautions
 from femrotor.methods.forced_motion.driven import forced_for
 from femrotor.methods.forced_motion.probes import along, point_words, probe_columns, probe_places, probes_of
 from femrotor.methods.meshing.radial_shapes import Extent
+from femrotor.methods.meshing.refinement import Solved
 from femrotor.methods.orbits import phase, without_round_off
-from femrotor.methods.request import request_for, speed_of, speeds_of, with_nodes_at
+from femrotor.methods.request import FORCED_METHODS, check_method, request_for, speed_of, speeds_of, with_nodes_at
 from femrotor.model import Rotor
 from femrotor.results.columns import SolvedResult, method_words, speed_words
 from femrotor.results.output import Output
 from femrotor.results.result import announced, measured, rows_of
-from femrotor.solvers.response.balance import Points
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, fixed, spread
 
 _ROWS = ("frequency_rad_s", "frequency_hz", "position_m", "shaft", "angle_rad", "amplitude_m_per_n", "phase_rad")
 _MOST_ROWS = 30
-_UNRELATED = np.pi  # stands for the force's frequency over the spin, so that no harmonic of the spin meets it
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -88,8 +91,7 @@ def frequency_response(
     Each point is a position or a Probe. The force acts along x unless it has an angle, and a probe without an angle
     reads along the force. By default the force's own point is read.
     """
-    if method != "fem":
-        raise InputError("only the method fem solves this so far")
+    check_method(method, FORCED_METHODS)
     request, spin = request_for(rotor, method, elements, degree, tolerance), speed_of("speed", speed)
     given = speeds_of("frequencies", frequencies)
     force, *others = probes_of(rotor, [None] if force_at is None else force_at, "force_at")
@@ -99,19 +101,20 @@ def frequency_response(
     probes = [
         replace(p, angle=angle if p.angle is None else p.angle) for p in probes_of(rotor, force if at is None else at)
     ]
-    extent = Extent(1.5 * given.max(), spin)
-    forced, solved = forced_for(with_nodes_at(request, [force, *probes]).at(spin), given.max(), spin, extent)
-    source, reader = (forced.reader(probe_places(rotor, some)) for some in ([force], [*probes, force]))
-    bounded = (given > 0) | (not forced.rigid_motions)
+    marked = with_nodes_at(request, [force, *probes]).at(spin)
+    if method == "exact":
+        exact = NetworkMethod(marked.rotor, "lateral", spin)
+        solved: Solved[Any] = Solved(marked, exact, None)
+        receptances, cautions = partial(exact_receptances, exact), partial(steady_cautions, exact)
+    else:
+        forced, solved = forced_for(marked, given.max(), spin, Extent(1.5 * given.max(), spin))
+        receptances, cautions = partial(forced.receptances), partial(forced.cautions)
+    bounded = (given > 0) | (not solved.method.rigid_motions)
     warnings = ["the rotor is free to move, so a steady force, at 0 Hz, has no response"] * (not bounded.all())
 
-    motions, count = np.zeros((len(given), len(probes) + 1, 2), dtype=complex), int(bounded.sum())
-    if count:  # a force along a line is two that turn opposite ways
-        load = source.T @ (np.exp(1j * angle) * np.array([[0.5], [-0.5j]]))
-        both = np.append(given[bounded], -given[bounded]) - forced.turning * spin
-        y = forced.harmonic.solve(load, Points(np.full(2 * count, spin), both, np.ones((2 * count, 1))))
-        for sense, readings in zip((1, -1), np.split(forced.reading(reader)(y), 2), strict=True):
-            motions[bounded] += forced.fixed_parts(readings, sense * _UNRELATED, [_UNRELATED])[:, 0]
+    motions, places = np.zeros((len(given), len(probes) + 1, 2), dtype=complex), probe_places(rotor, [*probes, force])
+    if bounded.any():
+        motions[bounded] = receptances(given[bounded], spin, places[-1], angle, places)
     columns = probe_columns(rotor, probes)
     readings = without_round_off(along(columns["angle_rad"], motions[:, :-1]), abs(motions).max(axis=(1, 2))[:, None])
     receptance = np.ascontiguousarray(np.where(bounded, readings.T, np.nan))
@@ -121,7 +124,7 @@ def frequency_response(
         for name, values in probe_columns(rotor, [replace(force, angle=angle)]).items()
     }
     made = replace(solved, request=request).provenance(
-        {"speed_rad_s": spin, **settings}, warnings + forced.cautions(spin, spin, given.max())
+        {"speed_rad_s": spin, **settings}, warnings + cautions(spin, spin, given.max())
     )
     flat: dict[str, Any] = {name: np.repeat(values, len(given)) for name, values in columns.items()}
     return announced(

@@ -6,24 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from femrotor import exact
 from femrotor.errors import InputError
 from femrotor.messages import SuspectedInstability
 from femrotor.methods.bearing_speeds import running_range
-from femrotor.methods.exact import AsymmetricExactMethod
+from femrotor.methods.exact.stability import exact_ranges
 from femrotor.methods.fem import FemMethod
 from femrotor.methods.free_motion.disks import artefact_warnings
 from femrotor.methods.free_motion.lowest import solved_at_rest
 from femrotor.methods.meshing.mesh_forecast import modes_below
-from femrotor.methods.meshing.refinement import Method, method_on
+from femrotor.methods.meshing.refinement import Solved, method_on
 from femrotor.methods.request import MOST_MODES, count_within, range_of, request_for
 from femrotor.model import Rotor
-from femrotor.model.rotor import labelled
 from femrotor.results.columns import SolvedResult, method_words, range_words
 from femrotor.results.output import Output, field_outputs
 from femrotor.results.result import announced, measured, rows_of
-from femrotor.solvers.speeds.instability import Band
-from femrotor.solvers.speeds.stability import Findings, unstable_ranges
+from femrotor.solvers.speeds.stability import unstable_ranges
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, fixed, numbered
 from femrotor.units import RPM
@@ -111,16 +108,18 @@ def stability(
         raise InputError("Myklestad's method knows neither damping nor asymmetry; use the method fem or exact")
     (low, high), count = range_of(min_speed, max_speed), count_within("modes", modes, MOST_MODES[method])
     (low, warnings), size = running_range(request.rotor, low, high), max(count, modes_below(rotor, 2 * high))
-    solved = solved_at_rest(request, size, (low + high) / 2)
-    on, periodic = method_on(request, solved.method.mesh), False
+    request.check_size(size)
+    at_rest = solved_at_rest(request, size, (low + high) / 2) if method == "fem" else None
+    on, periodic = method_on(request, at_rest.method.mesh if at_rest else None), False
+    solved = at_rest or Solved(request, on, on.lowest((low + high) / 2, count))
+    radius = max(2 * high, 1.05 * abs(solved.outcome.first(count).values).max(initial=0))
     if isinstance(on, FemMethod):
-        radius = max(2 * high, 1.05 * abs(solved.outcome.first(count).values).max(initial=0))
         found, periodic = unstable_ranges(on.solver, low, high, radius), on.periodic
     else:
-        found = _closed_form(on, low, high)
+        found = exact_ranges(on, low, high, radius)
     start, end, peak = np.reshape(found.bands, (-1, 3)).T
     warnings += artefact_warnings(rotor) if found.bands else []
-    if isinstance(on, FemMethod) and (end - start).sum() < high - low:
+    if (end - start).sum() < high - low:
         if found.beyond < np.inf:
             words = f"a mode near {found.beyond:.3g} rad/s, above those watched, seems to grow; watch more modes"
             warnings.append(SuspectedInstability(words))
@@ -143,30 +142,3 @@ def stability(
             periodic=periodic,
         )
     )
-
-
-def _closed_form(method: Method, low: float, high: float) -> Findings:
-    if isinstance(method, AsymmetricExactMethod):
-        mean, asymmetry = method.mean_frequencies(high), method.asymmetry
-    else:  # round and undamped, so its energy is conserved and positive
-        mean, asymmetry = np.zeros(0), exact.Asymmetry(0.0, 0.0)
-        for label, disk in labelled(method.rotor, "disks"):
-            if disk.flexibility == "wu-flowers":
-                raise InputError(f"only the method fem can tell the stability of the wu-flowers model of {label}")
-
-    merged: list[list[float]] = []
-    for start, end in np.clip(asymmetry.principal_frequencies(mean), low, high):
-        if merged and start <= merged[-1][1]:
-            merged[-1][1] = end
-        elif end > start:
-            merged.append([start, end])
-
-    def growth(speeds: np.ndarray) -> np.ndarray:
-        return asymmetry.growth(mean, speeds[:, None]).max(axis=1, initial=0)
-
-    bands = []
-    for start, end in merged:
-        candidates = np.clip(asymmetry.fastest_speeds(mean), start, end)
-        bands.append(Band(start, end, candidates[growth(candidates).argmax()]))
-    speeds = np.unique(np.concatenate([[low, high], *(np.linspace(start, end, 81) for start, end in merged)]))
-    return Findings(bands, growth(np.array([band.peak_speed for band in bands])) + 0j, speeds, growth(speeds), np.inf)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from femrotor.elements.quadrature import gauss
-from femrotor.errors import InputError
 from femrotor.methods.beam_error import beam_warnings
 from femrotor.methods.bearing_speeds import table_warnings
+from femrotor.methods.exact.statics import ExactEquilibrium
 from femrotor.methods.forces.holders import holder_columns, joints_of, undetermined
 from femrotor.methods.forces.statics import (
     DEFAULT_DEGREE,
@@ -17,10 +17,9 @@ from femrotor.methods.forces.statics import (
     GRAVITY,
     Equilibrium,
     equilibrium,
-    weight_warnings,
 )
 from femrotor.methods.modes import shape_places
-from femrotor.methods.request import checked_mesh, speed_of
+from femrotor.methods.request import FORCED_METHODS, check_method, check_rotor, checked_mesh, speed_of
 from femrotor.model import Rotor
 from femrotor.model.doubts import doubts_about
 from femrotor.model.parts import mounts_of
@@ -144,12 +143,19 @@ def static(
 
     Journal bearings are taken as rigid, and a rotor that is not round stands at angle zero.
     """
-    if method != "fem":
-        raise InputError("only the method fem solves this so far")
-    if elements is None:
-        elements, degree = DEFAULT_ELEMENTS, DEFAULT_DEGREE if degree is None else degree
-    spin, mesh = speed_of("speed", speed), checked_mesh(rotor, elements, degree)
-    found, layout = equilibrium(rotor, mesh, spin), layout_of(rotor)
+    check_rotor(rotor)
+    check_method(method, FORCED_METHODS, elements, degree)
+    spin = speed_of("speed", speed)
+    settings: dict[str, Any] = {"speed_rad_s": spin, "method": method}
+    found: Equilibrium | ExactEquilibrium
+    if method == "exact":
+        found = ExactEquilibrium(rotor, spin)
+    else:
+        if elements is None:
+            elements, degree = DEFAULT_ELEMENTS, DEFAULT_DEGREE if degree is None else degree
+        found = equilibrium(rotor, checked_mesh(rotor, elements, degree), spin)
+        settings |= {"elements": int(elements), "degree": found.mesh.degree}
+    mesh, layout = found.mesh, layout_of(rotor)
 
     joints = joints_of(found.holders, mesh)
     parts, reactions, places = found.part_forces.copy(), joints.sums @ found.part_forces, mesh.places[joints.nodes]
@@ -158,15 +164,15 @@ def static(
     unknown, warnings = undetermined(found.holders)
     parts[unknown] = np.nan
 
-    warnings += table_warnings(rotor, spin, spin) + weight_warnings(found.assembly.own) + _fibre_warnings(rotor)
+    warnings += table_warnings(rotor, spin, spin) + list(found.warnings) + _fibre_warnings(rotor)
     if found.unstable:
         warnings.append("this equilibrium is unstable: compression or a negative stiffness pushes the rotor away")
     return announced(
         StaticResult(
             rotor=recorded(rotor),
-            settings={"speed_rad_s": spin, "method": "fem", "elements": int(elements), "degree": mesh.degree},
+            settings=settings,
             warnings=(*doubts_about(rotor), *warnings, *beam_warnings(rotor)),
-            element_count=len(mesh.elements),
+            element_count=len(mesh.elements) if method == "fem" else None,
             estimated_error=None,
             frame="fixed",
             position_m=layout.positions(places).round(12) + 0.0,
@@ -195,7 +201,7 @@ def _fibre_warnings(rotor: Rotor) -> list[str]:
     ] * bool(labels)
 
 
-def _diagrams(rotor: Rotor, found: Equilibrium) -> dict[str, Any]:
+def _diagrams(rotor: Rotor, found: Equilibrium | ExactEquilibrium) -> dict[str, Any]:
     """The fields of the diagrams, found by statics from the left end. Each place comes twice, so that jumps show."""
     layout, places, rule = layout_of(rotor), shape_places(rotor), gauss(3)
     h, centres, shape = np.diff(places), middles(places), found.shape_at(places)

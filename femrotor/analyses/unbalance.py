@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,17 +9,18 @@ import numpy as np
 from femrotor.errors import InputError
 from femrotor.mesh import mesh_of
 from femrotor.methods.bearing_speeds import running_range
+from femrotor.methods.exact.network import NetworkMethod
+from femrotor.methods.exact.responses import ExactRig
 from femrotor.methods.forced_motion.driven import forced_for
-from femrotor.methods.forced_motion.loads import driving_ratios, gravity, turning_loads
+from femrotor.methods.forced_motion.loads import driving_ratios
 from femrotor.methods.forced_motion.probes import along, point_words, probe_columns, probe_places, probes_of
-from femrotor.methods.forced_motion.response_scan import Synchronous
-from femrotor.methods.forced_motion.rig import Readings, Rig
+from femrotor.methods.forced_motion.response_scan import Readings, Synchronous
+from femrotor.methods.forced_motion.rig import Rig
 from femrotor.methods.forces.holders import holder_columns, undetermined
-from femrotor.methods.forces.statics import weight_warnings
 from femrotor.methods.meshing.radial_shapes import Extent
 from femrotor.methods.meshing.refinement import Solved
 from femrotor.methods.orbits import major, minor, phase, without_round_off
-from femrotor.methods.request import Request, request_for, speeds_of, with_nodes_at
+from femrotor.methods.request import FORCED_METHODS, Request, check_method, request_for, speeds_of, with_nodes_at
 from femrotor.model import Point, Rotor
 from femrotor.model.points import Probe
 from femrotor.model.rotor import first_not_round, layout_of
@@ -230,8 +230,7 @@ def unbalance_response(
     `at` is a position, a Probe, or a list of them. Peaks are sought between the least and the greatest speed. A rotor
     that is not round also answers to gravity, at order 2.
     """
-    if method != "fem":
-        raise InputError("only the method fem solves this so far")
+    check_method(method, FORCED_METHODS)
     request = request_for(rotor, method, elements, degree, tolerance)
     given, probes = speeds_of("speeds", speeds), probes_of(rotor, at)
     if not given.any():
@@ -257,39 +256,43 @@ class UnbalanceCases:
         frequency = max(_orders(case)[-1] for case in cases) * high
         points = [Point(position=part.position, shaft=part.shaft) for part in added]
         meshed = with_nodes_at(request, points) if points else request
-        forced, self._solved = forced_for(meshed, frequency, high, Extent(1.5 * frequency, high))
-        self.mesh, self._rig = forced.mesh, Rig(forced, mesh_of(request.rotor, _SHAPE_INTERVALS).places)
-        self._cautions = cache(forced.cautions)
-        weight = [gravity(forced)] if forced.turning else []
-        self._loads = [turning_loads(forced, case) + weight for case in cases]
-        if len(cases) > 1:
-            self._rig.prepare([each for loads in self._loads for each in loads], self._low, high)
+        shape_places = mesh_of(request.rotor, _SHAPE_INTERVALS).places
+        self._rig: Rig | ExactRig
+        if request.method == "exact":
+            request.modes_within(frequency)
+            exact = NetworkMethod(meshed.rotor, "lateral", high)
+            self._solved: Solved[Any] = Solved(meshed, exact, None)
+            self._rig = ExactRig(exact, cases, shape_places)
+        else:
+            forced, self._solved = forced_for(meshed, frequency, high, Extent(1.5 * frequency, high))
+            self._rig = Rig(forced, cases, shape_places, self._low, high)
+        self.mesh = self._rig.mesh
 
     def response(self, number: int, probes: list[Probe]) -> UnbalanceResult:
         rotor, given, low, warnings = self._cases[number], self._given, self._low, list(self._warnings)
-        forced, orders, high = self._rig.forced, _orders(rotor), float(given.max())
-        if not low and rotor.bows and forced.rigid_motions:
+        rig, orders, high = self._rig, _orders(rotor), float(given.max())
+        if not low and rotor.bows and rig.rigid_motions:
             low = min(float(given[given > 0].min()), high / 1000)
             warnings.append("a rotor that is free to move has no place of rest for its bow, so the speed 0 is left out")
         columns = probe_columns(rotor, probes)
-        sweep = Synchronous(self._rig, self._loads[number], orders, probe_places(rotor, probes), columns["angle_rad"])
+        response = rig.response(number, orders, probe_places(rotor, probes))
+        sweep = Synchronous(response, len(orders), columns["angle_rad"], len(rig.holders) + len(rig.joints.nodes))
         scanned = sweep.scanned(np.unique(given[given >= low]), low, high)
-        warnings += undetermined(self._rig.holders)[1] + self._cautions(low, high, orders[-1] * high)
-        warnings += weight_warnings(forced.own) if forced.turning else []
+        warnings += undetermined(rig.holders)[1] + rig.cautions(low, high, orders[-1] * high)
         solved = replace(self._solved, request=replace(self._request, rotor=rotor))
-        return _result(solved, self._rig, given, (low, high), columns, scanned, warnings)
+        return _result(solved, rig, given, (low, high), columns, scanned, warnings)
 
 
 def _result(
     solved: Solved[Any],
-    rig: Rig,
+    rig: Rig | ExactRig,
     given: np.ndarray,
     ends: tuple[float, float],
     columns: dict[str, np.ndarray],
     scanned: tuple[np.ndarray, Readings, Peaks],
     warnings: list[str],
 ) -> UnbalanceResult:
-    (low, high), (scan, found, peaks), rotor, mesh = ends, scanned, solved.request.rotor, rig.forced.mesh
+    (low, high), (scan, found, peaks), rotor, mesh = ends, scanned, solved.request.rotor, rig.mesh
     orders, layout, probes = _orders(rotor), layout_of(rotor), len(columns["shaft"])
     found.probes[:] = without_round_off(found.probes, abs(found.shape).max(axis=(2, 3), keepdims=True))
 

@@ -13,6 +13,7 @@ from femrotor.elements.joins import joined_to
 from femrotor.errors import InputError, brief, one_of
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, mesh_of
 from femrotor.methods.bearing_speeds import check_film
+from femrotor.methods.exact.statics import ExactEquilibrium
 from femrotor.methods.forces.statics import with_journal_loads
 from femrotor.methods.meshing.mesh_forecast import modes_below
 from femrotor.model import Force, Point, Rotor
@@ -21,6 +22,7 @@ from femrotor.model.rotor import labelled, stations_of
 from femrotor.units import NUMBER, SPEED
 
 METHODS = ("fem", "exact", "myklestad")
+FORCED_METHODS = ("fem", "exact")  # those that take loads
 DEFAULT_TOLERANCE = 1e-4
 MOST_ELEMENTS = 250_000
 MOST_DEGREE = 16
@@ -78,10 +80,8 @@ def request_for(
     rotor: Rotor, method: str, elements: object, degree: object, tolerance: object, motion: str = "lateral"
 ) -> Request:
     check_rotor(rotor)
-    one_of("method", method, METHODS)
+    check_method(method, METHODS, elements, degree, tolerance)
     one_of("motion", motion, MOTIONS)
-    if method == "exact" and (elements, degree, tolerance) != (None, None, None):
-        raise InputError("the method exact has no mesh; leave out elements, degree and tolerance")
     if method == "myklestad" and (degree is not None or motion != "lateral"):
         raise InputError("Myklestad's method has no degree, and is for lateral motion only")
     if elements is not None and tolerance is not None:
@@ -96,8 +96,18 @@ def request_for(
     notes: tuple[str, ...] = ()
     if rotor.custom_parts and method == "fem":
         motion, notes = leading_motion(rotor, mesh_of(rotor, count or 1, degree or CLASSIC_DEGREE), motion)
-    rotor, warnings = with_journal_loads(rotor) if motion == "lateral" else (rotor, ())
+    warnings: tuple[str, ...] = ()
+    if motion == "lateral":
+        rotor, warnings = (
+            with_journal_loads(rotor, ExactEquilibrium) if method == "exact" else with_journal_loads(rotor)
+        )
     return Request(rotor, method, count, degree, error, motion, warnings=notes + warnings)
+
+
+def check_method(method: str, choices: Iterable[str], *mesh_options: object) -> None:
+    one_of("method", method, choices)
+    if method == "exact" and any(option is not None for option in mesh_options):
+        raise InputError("the method exact has no mesh; leave out elements, degree and tolerance")
 
 
 def leading_motion(rotor: Rotor, mesh: Mesh, motion: str) -> tuple[str, tuple[str, ...]]:

@@ -14,6 +14,7 @@ from femrotor.block import SHAFT
 from femrotor.elements.shaft import interpolation, shaft_blocks
 from femrotor.mesh import Mesh
 from femrotor.methods.fem import FemMethod, assembly_of
+from femrotor.methods.forced_motion.cautions import steady_cautions
 from femrotor.methods.forces.statics import selection
 from femrotor.methods.free_motion.disks import resolution_warnings
 from femrotor.methods.free_motion.lowest import solved_at_rest
@@ -22,9 +23,10 @@ from femrotor.methods.meshing.refinement import Solved, check_rotating
 from femrotor.methods.request import Request, checked_mesh
 from femrotor.methods.sampler import shape_matrix
 from femrotor.solvers.arrays import product
+from femrotor.solvers.response.balance import Points
 from femrotor.solvers.response.harmonic import HarmonicSolver
-from femrotor.units import RPM
 
+_UNRELATED = np.pi  # stands for a force's frequency over the spin, so that no harmonic of the spin meets it
 Reading = Callable[[np.ndarray], np.ndarray]
 
 
@@ -83,17 +85,26 @@ class Forced(FemMethod):
 
     def cautions(self, low: float, high: float, frequency: float) -> list[str]:
         """For a response between these speeds, up to this frequency."""
-        found = resolution_warnings(self.rotor, frequency, high)
         if self.turning:
+            found = resolution_warnings(self.rotor, frequency, high)
             return [*found, "a rotor that is not round can be unstable near its resonances; stability will tell"]
-        if self.diverges():
-            return [*found, "the rotor is statically unstable, so it never settles on a steady response"]
         if self.pencil.varying:  # many speeds cost little more than one
             self.pencil.varying.prepare(np.array(self.pencil.sample_speeds(low, high)))
-        if (speed := self.seems_unstable_at(low, high, frequency)) is None:
-            return found
-        words = f"the rotor seems unstable at {speed / RPM:.5g} rpm, and then never settles on a steady response"
-        return [*found, f"{words}; stability will tell"]
+        return steady_cautions(self, low, high, frequency)
+
+    def receptances(
+        self, frequencies: np.ndarray, spin: float, place: float, angle: float, places: np.ndarray
+    ) -> np.ndarray:
+        """(frequencies, places, 2) the motion for a unit force along a line, which is two that turn opposite ways."""
+        load = self.reader(np.array([place])).T @ (np.exp(1j * angle) * np.array([[0.5], [-0.5j]]))
+        both = np.append(frequencies, -frequencies) - self.turning * spin
+        y = self.harmonic.solve(load, Points(np.full(len(both), spin), both, np.ones((len(both), 1))))
+        forward, backward = np.split(self.reading(self.reader(places))(y), 2)
+        turning = [
+            self.fixed_parts(forward, _UNRELATED, [_UNRELATED]),
+            self.fixed_parts(backward, -_UNRELATED, [_UNRELATED]),
+        ]
+        return np.add(*turning)[:, 0]
 
 
 def forced_for(

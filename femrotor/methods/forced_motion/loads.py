@@ -45,7 +45,7 @@ def turning_loads(forced: Forced, rotor: Rotor) -> list[Excitation]:
             node = mesh.node_at(unbalance.position, unbalance.shaft)
             loads[rows[node, :2], 1] += ratio**2 * unbalance.amount * _direction(unbalance.phase)
         for disk in (part for part in rotor.disks if part.skew and layout_of(rotor).ratio_of(part) == ratio):
-            loads[rows[mesh.node_at(disk.position, disk.shaft), 2:], 1] += ratio**2 * _skew_moment(disk)
+            loads[rows[mesh.node_at(disk.position, disk.shaft), 2:], 1] += ratio**2 * skew_moment(disk)
         if bows := [part for part in rotor.bows if layout_of(rotor).ratio_of(part) == ratio]:
             loads[:, 0] = _bow_loads(forced, bows)
         turning = loads - 1j * (quarter_turn(len(loads)) @ loads)
@@ -71,7 +71,7 @@ def _direction(angle: float) -> np.ndarray:
     return np.array([np.cos(angle), np.sin(angle)])
 
 
-def _skew_moment(disk: Disk) -> np.ndarray:
+def skew_moment(disk: Disk) -> np.ndarray:
     """Over the square of the spin. Spin tries to straighten a thin disk, and to tilt a long one further."""
     even = (disk.inertia.diametral - disk.inertia.polar) * _direction(disk.skew_phase)
     return disk.skew * (even - inertia_difference(disk) * _direction(2 * disk.angle - disk.skew_phase))

@@ -1,14 +1,13 @@
 """Sweeps the steady response to the turning loads through the speeds, finely enough to show every peak."""
 
 from functools import partial
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from femrotor.errors import SolverError
-from femrotor.methods.forced_motion.loads import Excitation
 from femrotor.methods.forced_motion.local_fits import LocalFits
 from femrotor.methods.forced_motion.probes import along
-from femrotor.methods.forced_motion.rig import Readings, Rig
 from femrotor.methods.orbits import major
 from femrotor.model.rotor import nearest
 from femrotor.solvers.response.harmonic import RESPONSE_GOAL
@@ -20,28 +19,54 @@ _APART = 1e-7
 _AGREEMENT = 1e-6  # between a fit and the checked response, at each peak and half-power point
 
 
+class Readings(NamedTuple):
+    """Each is (speeds, orders, places, 2), complex."""
+
+    probes: np.ndarray
+    shape: np.ndarray
+    forces: np.ndarray  # of each holder, and then their sum at each joint
+
+
+class Response(Protocol):
+    """A method's steady response to the turning loads."""
+
+    @property
+    def is_prepared(self) -> bool:
+        """Whether it can tell its poles before any response has been solved."""
+
+    @property
+    def basis_size(self) -> int:
+        """If this grows, readings that were not checked may have changed."""
+
+    def readings(self, speeds: np.ndarray, checked: bool, /) -> Readings:
+        """Unless `checked`, they may be rough, and the shape is not read."""
+
+    def probe_readings(self, speeds: np.ndarray, /) -> np.ndarray: ...
+
+    def near_poles(self, low: float, high: float, /) -> np.ndarray:
+        """Speeds that resolve each narrow resonance."""
+
+    def corners(self, low: float, high: float, /) -> np.ndarray:
+        """The speeds at which a table's coefficients bend."""
+
+
 class Synchronous:
     """The curves are what the probes read, by order and then by probe, and after those the forces."""
 
-    def __init__(
-        self, rig: Rig, excitations: list[Excitation], orders: list[float], places: np.ndarray, angles: np.ndarray
-    ) -> None:
-        self._rig, self._excitations = rig, excitations
-        loads = {each: rig.solver(each.loads) for each in excitations}
-        probes, self._probe_curves = rig.reading(rig.forced.reader(places)), len(orders) * len(places)
-        self._readings = partial(rig.readings, loads, orders, probes)
-        self._probe_readings = partial(rig.probe_readings, loads, orders, probes)
-        forces = len(orders) * (len(rig.holders) + len(rig.joints.nodes))
-        self._angles = np.append(np.tile(angles, len(orders)), np.full(forces, np.nan))  # of each curve
+    def __init__(self, response: Response, orders: int, angles: np.ndarray, forces: int) -> None:
+        """For so many orders, probes at these angles, and so many forces."""
+        self._response, self._probe_curves = response, orders * len(angles)
+        self._readings, self._probe_readings = response.readings, response.probe_readings
+        self._angles = np.append(np.tile(angles, orders), np.full(orders * forces, np.nan))  # of each curve
 
     def scanned(self, speeds: np.ndarray, low: float, high: float) -> tuple[np.ndarray, Readings, Peaks]:
         """A grid that holds these speeds and the peaks, and the readings on it."""
         if low == high:
             return speeds, self._readings(speeds, True), Peaks(np.zeros(0, dtype=int), *np.zeros((4, 0)))
-        basis = self._rig.forced.basis
-        grid = np.union1d(filled_grid(speeds, low, high), corners := basis.pencil.corners(low, high))
-        near_poles = partial(self._rig.near_poles, self._excitations, low, high)
-        if self._rig.is_prepared:
+        response = self._response
+        grid = np.union1d(filled_grid(speeds, low, high), corners := response.corners(low, high))
+        near_poles = partial(response.near_poles, low, high)
+        if response.is_prepared:
             found = self._readings(grid := np.union1d(grid, _apart(near_poles(), grid)), True)
         else:  # the response on the grid gives the basis that the poles need
             grid, found = self._merged(grid, self._readings(grid, True), _apart(near_poles(), grid))
@@ -57,7 +82,7 @@ class Synchronous:
         solved = np.zeros(len(self._angles), dtype=bool)
         curves = partial(self._curves, fits, solved)
         for _ in range(8):
-            size, (curve, place) = len(basis), tops_of(curves, distinct, values, floor, count)
+            size, (curve, place) = response.basis_size, tops_of(curves, distinct, values, floor, count)
             peaks = peaks_at(curves, distinct, values, curve[curve < count], place[curve < count])
             marks, owners = np.append(place, [peaks.lower, peaks.upper]), np.append(curve, [peaks.curve] * 2)
             levels = np.append(_sizes(fits(place, curve), self._angles[curve]), [peaks.height / np.sqrt(2)] * 2)
@@ -67,7 +92,7 @@ class Synchronous:
             allowed = _AGREEMENT * checked + RESPONSE_GOAL * largest[nearest(grid, marks), owners]
             wrong = (abs(levels - checked) > allowed) & np.isfinite(fits(marks, owners)[:, 0]) & ~solved[owners]
             solved[owners[wrong]] = True
-            if len(basis) == size and not wrong.any():
+            if response.basis_size == size and not wrong.any():
                 return scan, merged, peaks._replace(height=checked[: len(curve)][curve < count])
         raise SolverError("the peaks of the response did not settle; look for a value far out of scale with the rest")
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -11,10 +10,13 @@ from scipy import sparse
 from femrotor.elements import blocks_of
 from femrotor.errors import SolverError
 from femrotor.methods.forced_motion.driven import Forced, Reading
-from femrotor.methods.forced_motion.loads import Excitation
+from femrotor.methods.forced_motion.loads import Excitation, gravity, turning_loads
+from femrotor.methods.forced_motion.response_scan import Readings
 from femrotor.methods.forces.holders import holders_of, joints_of
 from femrotor.methods.forces.part_forces import PartForces
+from femrotor.methods.forces.statics import weight_warnings
 from femrotor.methods.orbits import without_round_off
+from femrotor.model import Rotor
 from femrotor.solvers.arrays import product
 from femrotor.solvers.response.balance import Points
 from femrotor.solvers.response.direct import DirectSolver
@@ -29,17 +31,11 @@ _LONGEST, _MOST_ENTRIES = 15_000, 5_000_000  # of a response on the mesh, and of
 Solve = Callable[[Points, bool], np.ndarray]  # gives (points, harmonics, coordinates), and checks them if asked to
 
 
-class Readings(NamedTuple):
-    """Each is (speeds, orders, places, 2), complex."""
-
-    probes: np.ndarray
-    shape: np.ndarray
-    forces: np.ndarray  # of each holder, and then their sum at each joint
-
-
 class Rig:
-    def __init__(self, forced: Forced, shape_places: np.ndarray) -> None:
-        self.forced, self.shape_places = forced, shape_places
+    def __init__(self, forced: Forced, cases: list[Rotor], shape_places: np.ndarray, low: float, high: float) -> None:
+        """The cases are rotors that differ only in their loads, and are to be driven from speed `low` to `high`."""
+        self.forced, self.mesh, self.shape_places = forced, forced.mesh, shape_places
+        self.rigid_motions = forced.rigid_motions
         self.holders = holders_of(forced.rotor, forced.mesh)
         self.joints = joints_of(self.holders, forced.mesh)
         blocks = blocks_of(forced.rotor, forced.mesh)
@@ -51,8 +47,19 @@ class Rig:
         self._shape = self.reading(forced.reader(shape_places))
         self._at_parts = self.reading(sparse.eye_array(forced.pencil.length, format="csr")[self._forces.rows])
         self._near_poles: dict[tuple[float, float, float], np.ndarray] = {}
+        self._cautions = cache(forced.cautions)
+        weight = [gravity(forced)] if forced.turning else []
+        self._loads = [turning_loads(forced, case) + weight for case in cases]
+        if len(cases) > 1:
+            self._prepare([each for loads in self._loads for each in loads], low, high)
 
-    def prepare(self, excitations: list[Excitation], low: float, high: float) -> None:
+    def cautions(self, low: float, high: float, frequency: float) -> list[str]:
+        return self._cautions(low, high, frequency) + (weight_warnings(self.forced.own) if self.forced.turning else [])
+
+    def response(self, case: int, orders: list[float], places: np.ndarray) -> "_Response":
+        return _Response(self, self._loads[case], orders, places)
+
+    def _prepare(self, excitations: list[Excitation], low: float, high: float) -> None:
         """For many loads. The poles that they share need a basis that holds the response to a random mixture."""
         forced, random, self.is_prepared = self.forced, np.random.default_rng(0), True
         self._has_many_loads = len(excitations) * _ROWS_PER_LOAD >= forced.pencil.length
@@ -139,3 +146,19 @@ class Rig:
         rows, keys = self._forces.held_loads
         found[:, harmonics // 2, rows] -= points.amounts @ excitation.on_beams[forced.beams.numbering.rows(keys)].T
         return found
+
+
+class _Response:
+    """To one case's loads, read at some probes."""
+
+    def __init__(self, rig: Rig, excitations: list[Excitation], orders: list[float], places: np.ndarray) -> None:
+        loads = {each: rig.solver(each.loads) for each in excitations}
+        probes, self._basis = rig.reading(rig.forced.reader(places)), rig.forced.basis
+        self.readings = partial(rig.readings, loads, orders, probes)
+        self.probe_readings = partial(rig.probe_readings, loads, orders, probes)
+        self.near_poles = partial(rig.near_poles, excitations)
+        self.corners, self.is_prepared = rig.forced.pencil.corners, rig.is_prepared
+
+    @property
+    def basis_size(self) -> int:
+        return len(self._basis)

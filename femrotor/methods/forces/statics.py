@@ -1,7 +1,9 @@
 """The rotor at rest under its weight and its steady forces."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -43,6 +45,10 @@ class Equilibrium:
     rotor: Rotor  # as it was solved, without films or lumping
     unstable: bool
 
+    @property
+    def warnings(self) -> list[str]:
+        return weight_warnings(self.assembly.own)
+
     @cached_property
     def on_beams(self) -> np.ndarray:
         """At each node, of everything but the beams' own weight."""
@@ -63,7 +69,7 @@ class Equilibrium:
 def equilibrium(rotor: Rotor, mesh: Mesh, speed: float) -> Equilibrium:
     """Solve K q = f under weight and steady forces, with journal bearings rigid and tables read at `speed`."""
     holders = holders_of(rotor, mesh, at_rest=True)
-    rotor = _at_rest(rotor)
+    rotor = without_films(rotor)
     blocks = weighed_blocks(rotor, mesh, speed)
     unheld = [pair for pair in blocks if not pair[1].held]
     blocks += [(SHAFT, Block(held_unknowns(holder), held=True)) for holder in holders if holder.held]
@@ -89,15 +95,20 @@ def equilibrium(rotor: Rotor, mesh: Mesh, speed: float) -> Equilibrium:
     return Equilibrium(mesh, whole, response, holders, found.reshape(-1, 4), rotor, diverges(basis.projection))
 
 
-def with_journal_loads(rotor: Rotor) -> tuple[Rotor, tuple[str, ...]]:
+def _on_default_mesh(rotor: Rotor, speed: float) -> Equilibrium:
+    return equilibrium(rotor, mesh_of(rotor, DEFAULT_ELEMENTS, DEFAULT_DEGREE), speed)
+
+
+def with_journal_loads(
+    rotor: Rotor, solve: Callable[[Rotor, float], Any] = _on_default_mesh
+) -> tuple[Rotor, tuple[str, ...]]:
     """The rotor, with the journals' loads taken from the static analysis where they were left out; and warnings."""
     if not journals_without_load(rotor):
         return rotor, ()
-    mesh = mesh_of(rotor, DEFAULT_ELEMENTS, DEFAULT_DEGREE)
     unsealed = without_seals(rotor)
     tabulated = any(part.speed for part in (*unsealed.bearings, *rotor.pedestals))
-    at_rest, *at_speed = (equilibrium(unsealed, mesh, speed) for speed in (0.0, 1e12)[: 1 + tabulated])
-    bearings, warnings = [], weight_warnings(at_rest.assembly.own)
+    at_rest, *at_speed = (solve(unsealed, speed) for speed in (0.0, 1e12)[: 1 + tabulated])
+    bearings, warnings = [], list(at_rest.warnings)
     for number, (label, bearing) in enumerate(labelled(rotor, "bearings")):
         sideways, load = at_rest.part_forces[number, :2]
         if bearing.type and bearing.load is None:
@@ -129,7 +140,7 @@ def without_seals(rotor: Rotor) -> Rotor:
 
 def unheld_assembly(rotor: Rotor, mesh: Mesh) -> Assembly:
     """The static matrices at no speed, with rows for the held unknowns too."""
-    unheld = [pair for pair in weighed_blocks(_at_rest(rotor), mesh, 0.0) if not pair[1].held]
+    unheld = [pair for pair in weighed_blocks(without_films(rotor), mesh, 0.0) if not pair[1].held]
     return assembly_of(unheld, mesh, 0.0, True)
 
 
@@ -156,7 +167,8 @@ def influence_lines(rotor: Rotor, found: Equilibrium, free: Assembly, journals: 
     return lines.T
 
 
-def _at_rest(rotor: Rotor) -> Rotor:
+def without_films(rotor: Rotor) -> Rotor:
+    """As statics takes it, which lumps no mass either."""
     return replace(rotor, bearings=list(map(_without_film, rotor.bearings)), lumped_mass=False)
 
 

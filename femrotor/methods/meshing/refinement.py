@@ -12,7 +12,7 @@ from femrotor.errors import InputError, SolverError, located
 from femrotor.mesh import CLASSIC_DEGREE, Mesh, halved, mesh_of
 from femrotor.methods.beam_error import beam_warnings
 from femrotor.methods.bearing_speeds import table_warnings
-from femrotor.methods.exact import AsymmetricExactMethod, ExactMethod, RodExactMethod
+from femrotor.methods.exact import ExactMethod, exact_method
 from femrotor.methods.fem import FemMethod
 from femrotor.methods.meshing.mesh_forecast import DEGREES, cheapest_mesh, frequency_of_mode
 from femrotor.methods.meshing.radial_shapes import Extent, radial_shapes
@@ -20,7 +20,7 @@ from femrotor.methods.meshing.richardson import ROUND_OFF
 from femrotor.methods.request import Request
 from femrotor.model import Rotor
 from femrotor.model.doubts import doubts_about
-from femrotor.model.rotor import first_not_round, layout_of, not_round, recorded
+from femrotor.model.rotor import layout_of, not_round, recorded
 
 Method = FemMethod | ExactMethod
 T = TypeVar("T")
@@ -89,10 +89,8 @@ def method_on(request: Request, mesh: Mesh | None, coarser: FemMethod | None = N
     method: Method
     if mesh and request.method == "fem":
         method = FemMethod(rotor, mesh, motion, request.speed, request.parked, coarser=coarser)
-    elif motion != "lateral":
-        method = RodExactMethod(rotor, motion)
     else:
-        method = AsymmetricExactMethod(rotor) if not mesh and first_not_round(rotor) else ExactMethod(rotor, mesh)
+        method = exact_method(rotor, motion, request.speed or 0.0, mesh)
     if method.frame == "rotating" and not request.parked:
         check_rotating(request)
     return method

@@ -53,6 +53,11 @@ def around_poles(source: Poles, low: float, high: float, moving: bool) -> np.nda
         found = np.array([_settled(poles, *pair) for pair in rough], dtype=complex)
     else:
         found = narrow(high, 1e9, _NARROW)
+    return points_around(found, low, high)
+
+
+def points_around(found: np.ndarray, low: float, high: float) -> np.ndarray:
+    """Points within a range that resolve the resonances of these poles."""
     widths = np.maximum(abs(found.imag), _NARROWEST * found.real)[:, None]
     further = found.real[:, None] * _FURTHER
     offsets = np.hstack([widths * _AROUND, np.where(further > 2 * widths * _AROUND[-1], further, np.nan)])

@@ -63,7 +63,7 @@ def unstable_ranges(solver: Solver, low: float, high: float, radius: float) -> F
             peaks = np.array([band.peak_speed for band in bands])
             solver.checked(solver.estimates(peaks, model), _least_damped(radius))
         if len(basis) == size:
-            return _findings(search, bands, np.ones_like, radius)._replace(beyond=_lowest_beyond(growing, radius))
+            return findings_of(search, bands, np.ones_like, radius)._replace(beyond=_lowest_beyond(growing, radius))
     raise SolverError("ever higher modes seem unstable; check the signs of the bearings' coefficients")
 
 
@@ -152,10 +152,10 @@ def _by_multipliers(solver: Solver, low: float, high: float, radius: float) -> F
             raise SolverError("the Floquet multipliers changed on a larger basis; watch more modes")
         if bands[0].start == grid[0]:
             bands[0] = bands[0]._replace(start=low)
-    return _findings(search, bands, lambda speeds: speeds / np.pi, radius)
+    return findings_of(search, bands, lambda speeds: speeds / np.pi, radius)
 
 
-def _findings(
+def findings_of(
     search: InstabilitySearch, bands: list[Band], rate: Callable[[np.ndarray], np.ndarray], radius: float
 ) -> Findings:
     def fastest(speed: float) -> complex:

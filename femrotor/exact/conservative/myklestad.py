@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from femrotor.exact.chain import Chain
+from femrotor.exact.conservative.chain import Chain
 
 
 def lumped(chain: Chain, halves_tilt: bool = False) -> Chain:

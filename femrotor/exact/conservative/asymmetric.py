@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from femrotor.errors import needs_fem
-from femrotor.exact.chain import beyond_reach, check_reach
+from femrotor.exact.conservative.chain import beyond_reach, obstacle_to_chain
 from femrotor.model import Rotor
 from femrotor.model.rotor import beams_between, labelled, section_ends
 from femrotor.model.section import effects_of
@@ -51,7 +51,8 @@ class Asymmetry:
 
 
 def asymmetry_of(rotor: Rotor) -> Asymmetry:
-    check_reach(rotor)
+    if obstacle := obstacle_to_chain(rotor):
+        raise beyond_reach(obstacle)
     if rotor.sleeves:
         raise beyond_reach("it is not round and has a sleeve")
     ends = section_ends(rotor)

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from femrotor.errors import SolverError, needs_fem
-from femrotor.exact.chain import Chain
-from femrotor.exact.count import count_below
-from femrotor.exact.line import Whirl
-from femrotor.exact.wheels import wheel_of
+from femrotor.exact.conservative.chain import Chain
+from femrotor.exact.conservative.count import count_below
+from femrotor.exact.conservative.line import Whirl
+from femrotor.exact.conservative.wheels import wheel_of
 
 _MOST_INTERVALS = 20_000
 
@@ -37,7 +37,7 @@ def lowest_frequencies(chain: Chain, speed: float, count: int) -> np.ndarray:
     ):
         raise needs_fem(
             f"at {speed:g} rad/s the wu-flowers model has roots that grow or decay, "
-            "and the exact solver finds only steady whirl",
+            "and Myklestad's method finds only steady whirl",
             "the flexibility 'plate'",
         )
     return np.concatenate([-backward, forward])

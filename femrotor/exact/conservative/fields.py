@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from femrotor.exact.chain import Chain
+from femrotor.exact.conservative.chain import Chain
 
 # Below this, a piece clamped at both ends has no natural frequency under f (by Poincare's inequality).
 _MOST_RADIANS = 2.0

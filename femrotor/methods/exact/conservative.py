@@ -1,9 +1,9 @@
-"""The exact solver and Myklestad's method, behind the calls that all methods share."""
+"""The exact modes of a conservative shaft, and Myklestad's method, behind the calls that all methods share."""
 
 import numpy as np
 
-from femrotor import exact
 from femrotor.errors import needs_fem
+from femrotor.exact import conservative
 from femrotor.mesh import Mesh
 from femrotor.methods.modes import ModeSet, Sampling, circular, equal_groups, in_order, shape_places
 from femrotor.model import Rotor
@@ -12,10 +12,10 @@ from femrotor.plate import plates_of
 from femrotor.solvers.eigen.roots import oscillating
 
 
-class ExactMethod:
+class ChainMethod:
     """With a mesh, the shaft's mass is lumped at its nodes, which is Myklestad's method."""
 
-    multiplicity = 2
+    multiplicity, has_creeping_roots = 2, False
     frame, motion = "fixed", "lateral"
 
     def __init__(self, rotor: Rotor, mesh: Mesh | None = None) -> None:
@@ -23,9 +23,9 @@ class ExactMethod:
         self._sense = layout_of(rotor).ratios[0]  # the chain spins from x towards y, so the other sense is its mirror
         if mesh and (label := first_not_round(rotor)):
             raise needs_fem(f"Myklestad's method takes only round rotors, and {label} is not")
-        self._chain = exact.chain_of(rotor, mesh.places if mesh else stations_of(rotor))
+        self._chain = conservative.chain_of(rotor, mesh.places if mesh else stations_of(rotor))
         if mesh:
-            self._chain = exact.lumped(self._chain, halves_tilt=rotor.lumped_mass == TRANSFER_MATRIX)
+            self._chain = conservative.lumped(self._chain, halves_tilt=rotor.lumped_mass == TRANSFER_MATRIX)
         self.rigid_motions = 2 * len(self._chain.rigid_motions())
         own = [
             (layout_of(rotor).place_of(disk), label) for label, disk, plate in plates_of(rotor) for _ in plate.bending
@@ -34,7 +34,7 @@ class ExactMethod:
         self._bending = np.concatenate([[], *(plate.bending for _, plate in self._chain.plates)])
 
     def lowest(self, speed: float, count: int) -> ModeSet:
-        whirl = exact.lowest_frequencies(self._chain, speed, count)
+        whirl = conservative.lowest_frequencies(self._chain, speed, count)
         if len(whirl) > count:
             whirl = whirl[abs(whirl) <= np.sort(abs(whirl))[count - 1] * (1 + 1e-5)]
         return in_order(self._modes(whirl, np.full(len(whirl), speed)))
@@ -43,7 +43,7 @@ class ExactMethod:
         return None  # a new search is as quick
 
     def critical(self, order: float, low: float, high: float) -> ModeSet:
-        whirl = exact.critical_frequencies(self._chain, order, high)
+        whirl = conservative.critical_frequencies(self._chain, order, high)
         whirl = whirl[abs(whirl) >= order * low]
         return in_order(self._modes(whirl, abs(whirl) / order))
 
@@ -65,7 +65,7 @@ class ExactMethod:
     def _modes(self, whirl: np.ndarray, speeds: np.ndarray) -> ModeSet:
         """A mode's coordinates are its stresses, scaled so that their squares sum to its energy."""
         positions, groups = self._sampling.places, equal_groups(whirl)
-        found = [exact.mode_shapes(self._chain, whirl[g[0]], speeds[g[0]], len(g), positions) for g in groups]
+        found = [conservative.mode_shapes(self._chain, whirl[g[0]], speeds[g[0]], len(g), positions) for g in groups]
         stresses = [np.hstack([shapes.plates * np.sqrt(self._bending), shapes.stresses]) for shapes in found]
         planar = np.zeros((len(whirl), len(self._sampling), 2))
         coordinates = np.zeros((len(whirl), max((part.shape[1] for part in stresses), default=0)))
@@ -76,19 +76,19 @@ class ExactMethod:
         return ModeSet(values, speeds, residuals, circular(planar), coordinates, self._sampling)
 
 
-class AsymmetricExactMethod(ExactMethod):
+class AsymmetricMethod(ChainMethod):
     """The closed form for a shaft that is not round, built on the modes of the mean shaft."""
 
     multiplicity = 1
     frame = "rotating"
 
     def __init__(self, rotor: Rotor) -> None:
-        self.asymmetry = exact.asymmetry_of(rotor)
+        self.asymmetry = conservative.asymmetry_of(rotor)
         super().__init__(rotor)
 
     def mean_frequencies(self, top: float) -> np.ndarray:
         """Those of all modes whose lower principal frequency is below `top`."""
-        whirl = exact.critical_frequencies(self._chain, 1.0, top / np.sqrt(1 - abs(self.asymmetry.ratio)))
+        whirl = conservative.critical_frequencies(self._chain, 1.0, top / np.sqrt(1 - abs(self.asymmetry.ratio)))
         return whirl[whirl > 0]
 
     def may_grow(self, speed: float, radius: float, known: float = 0.0) -> bool:
@@ -96,7 +96,7 @@ class AsymmetricExactMethod(ExactMethod):
 
     def lowest(self, speed: float, count: int) -> ModeSet:
         # A mode has one oscillating root within the speed of its upper frequency, and none further below its lower.
-        last = abs(exact.lowest_frequencies(self._chain, 0.0, 2 * count)).max(initial=0)
+        last = abs(conservative.lowest_frequencies(self._chain, 0.0, 2 * count)).max(initial=0)
         mean = self.mean_frequencies(1.001 * (np.sqrt(2) * last + 2 * speed))
         planar = self._modes(mean, np.full(len(mean), speed))
         found = [self.asymmetry.roots(frequency, self._sense * speed) for frequency in mean]
@@ -108,22 +108,3 @@ class AsymmetricExactMethod(ExactMethod):
         sizes = np.sort(abs(values[oscillating(values)]))
         radius = sizes[count - 1] if len(sizes) >= count else np.inf
         return in_order(modes.take(np.flatnonzero((abs(values) <= radius * (1 + 1e-5)) & (values != 0))))
-
-
-class RodExactMethod(ExactMethod):
-    """Torsional or axial motion, whose one component takes the place of x in the samples."""
-
-    multiplicity = 1
-
-    def __init__(self, rotor: Rotor, motion: str) -> None:
-        self.rotor, self.mesh, self.motion, self._rod = rotor, None, motion, exact.rod_of(rotor, motion)
-        self.rigid_motions = self._rod.rigid_motions
-        self._sampling = Sampling(shape_places(rotor), np.zeros(0), np.zeros(0, dtype=str))
-
-    def lowest(self, speed: float, count: int) -> ModeSet:
-        frequencies = self._rod.lowest_frequencies(count)
-        shapes, size = np.zeros((len(frequencies), len(self._sampling), 4), dtype=complex), len(frequencies)
-        for group in equal_groups(frequencies):
-            shapes[group, :, 0] = self._rod.mode_shapes(frequencies[group[0]], len(group), self._sampling.places)
-        speeds, residuals = np.full(size, speed), np.full(size, np.nan)
-        return in_order(ModeSet(1j * frequencies, speeds, residuals, shapes, np.zeros((size, 0)), self._sampling))

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from femrotor.errors import SolverError
-from femrotor.exact.chain import Chain
-from femrotor.exact.fields import exponential, fields_at
-from femrotor.exact.line import Whirl
-from femrotor.exact.wheels import wheel_of
+from femrotor.exact.conservative.chain import Chain
+from femrotor.exact.conservative.fields import exponential, fields_at
+from femrotor.exact.conservative.line import Whirl
+from femrotor.exact.conservative.wheels import wheel_of
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 

@@ -1,5 +1,7 @@
 """The rotor as the exact solver sees it: uniform fields between stations, in one complex plane."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,31 +51,17 @@ def chain_of(rotor: Rotor, positions: np.ndarray) -> Chain:
 
     A shaft that is not round gets the mean of its two planes.
     """
-    check_reach(rotor)
+    if obstacle := obstacle_to_chain(rotor):
+        raise beyond_reach(obstacle)
     layout = layout_of(rotor)
-    if abs(layout.ratios[0]) != 1:
-        raise beyond_reach("its speed_ratio is not 1 or -1")
-    for label, section in labelled(rotor, "sections", "sleeves"):
-        if section.axial_force:
-            raise beyond_reach(f"{label} carries an axial force")
     stiffness, inertia, polar_inertia = np.zeros((3, len(positions), 2))
     held = np.zeros((len(positions), 2), dtype=bool)
     for disk in rotor.disks:
         station = nearest(positions, layout.place_of(disk))
         inertia[station] += disk.inertia.mass, disk.inertia.diametral
         polar_inertia[station, 1] += disk.inertia.polar
-    for label, bearing in labelled(rotor, "bearings"):
-        if bearing.type or bearing.speed or bearing.to is not None:
-            raise beyond_reach(f"{label} changes with speed, or does not go to the ground")
-        k, c, m = table_of(bearing)[0]
-        if c.any():
-            raise beyond_reach(f"{label} has damping")
-        if any(matrix[0, 1] or matrix[1, 0] for matrix in (k, m)):
-            raise beyond_reach(f"{label} is cross-coupled")
-        if any(matrix[0, 0] != matrix[1, 1] for matrix in (k, m)):
-            raise beyond_reach(f"{label} differs between x and y")
-        if m[0, 0] < 0:
-            raise beyond_reach(f"{label} has a negative mass")
+    for bearing in rotor.bearings:
+        k, _, m = table_of(bearing)[0]
         station = nearest(positions, layout.place_of(bearing))
         stiffness[station] += k[0, 0], k[2, 2]
         inertia[station, 0] += m[0, 0]
@@ -95,19 +83,56 @@ def chain_of(rotor: Rotor, positions: np.ndarray) -> Chain:
     return chain
 
 
-def check_reach(rotor: Rotor) -> None:
-    """What holds for lateral, torsional and axial motion alike."""
+def obstacle_to_chain(rotor: Rotor, surely_stable: bool = False) -> str | None:
+    """Why the rotor is no chain; or, if asked, why a chain might have roots that grow, which its count cannot find."""
+    return next(
+        itertools.chain(_shaft_obstacles(rotor), _bearing_obstacles(rotor), _doubts(rotor) if surely_stable else ()),
+        None,
+    )
+
+
+def _shaft_obstacles(rotor: Rotor) -> Iterator[str]:
     if len(rotor.shafts) > 1:
-        raise beyond_reach("there are several shafts")
-    for label, _ in labelled(rotor, "custom_parts", "couplings"):
-        raise beyond_reach(f"{label} is known only by its finite-element blocks")
+        yield "there are several shafts"
+    if abs(layout_of(rotor).ratios[0]) != 1:
+        yield "its speed_ratio is not 1 or -1"
+    yield from (f"it has {label}" for label, _ in labelled(rotor, "custom_parts", "couplings"))
     for label, section in labelled(rotor, "sections", "sleeves"):
         if is_tapered(section) or section.material.internal_damping:
-            raise beyond_reach(f"{label} {'is tapered' if is_tapered(section) else 'has internal damping'}")
-    for factor in DAMPING_FACTORS:
-        if getattr(rotor, factor) or layout_of(rotor).has_damping(factor):
-            raise beyond_reach(f"it has {factor}")
+            yield f"{label} {'is tapered' if is_tapered(section) else 'has internal damping'}"
+        if section.axial_force:
+            yield f"{label} carries an axial force"
+    yield from (
+        f"it has {name}" for name in DAMPING_FACTORS if getattr(rotor, name) or layout_of(rotor).has_damping(name)
+    )
+
+
+def _bearing_obstacles(rotor: Rotor) -> Iterator[str]:
+    for label, bearing in labelled(rotor, "bearings"):
+        if bearing.type or bearing.speed or bearing.to is not None:
+            yield f"{label} changes with speed, or does not go to the ground"
+        k, c, m = table_of(bearing)[0]
+        if c.any():
+            yield f"{label} has damping"
+        if any(matrix[0, 1] or matrix[1, 0] for matrix in (k, m)):
+            yield f"{label} is cross-coupled"
+        if any(matrix[0, 0] != matrix[1, 1] for matrix in (k, m)):
+            yield f"{label} differs between x and y"
+        if m[0, 0] < 0:
+            yield f"{label} has a negative mass"
+
+
+def _doubts(rotor: Rotor) -> Iterator[str]:
+    for label, bearing in labelled(rotor, "bearings"):
+        if (table_of(bearing)[0, 0] < 0).any():
+            yield f"{label} has a negative stiffness"
+    for label, disk in labelled(rotor, "disks"):
+        if disk.flexibility == "wu-flowers":
+            yield f"{label} has the unsymmetric equations of wu-flowers"
 
 
 def beyond_reach(reason: str) -> InputError:
-    return needs_fem(f"exact and myklestad take one undamped, isotropic shaft of uniform steps, and {reason}")
+    return needs_fem(
+        "Myklestad's method, and the exact solution of a rotor that is not round, take one undamped, isotropic shaft "
+        f"of uniform steps, and {reason}"
+    )

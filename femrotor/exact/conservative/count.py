@@ -7,11 +7,11 @@ orthonormal. With their displacements U before a piece and U+ after it, the pivo
 
 import numpy as np
 
-from femrotor.exact.chain import Chain
-from femrotor.exact.fields import fields_at
-from femrotor.exact.line import Whirl
-from femrotor.exact.runs import runs_of
-from femrotor.exact.wheels import wheel_of
+from femrotor.exact.conservative.chain import Chain
+from femrotor.exact.conservative.fields import fields_at
+from femrotor.exact.conservative.line import Whirl
+from femrotor.exact.conservative.runs import runs_of
+from femrotor.exact.conservative.wheels import wheel_of
 
 _MOST_MATRICES = 200_000
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from femrotor.exact.chain import Chain
-from femrotor.exact.fields import Fields
+from femrotor.exact.conservative.chain import Chain
+from femrotor.exact.conservative.fields import Fields
 
 
 def runs_of(chain: Chain, fields: Fields, plain: np.ndarray) -> Iterator[tuple[int, np.ndarray, int]]:

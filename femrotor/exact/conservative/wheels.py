@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import linalg
 
-from femrotor.exact.line import Whirl
+from femrotor.exact.conservative.line import Whirl
 from femrotor.plate import Plate
 
 
