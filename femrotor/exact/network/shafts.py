@@ -58,7 +58,7 @@ class Beam(NamedTuple):
         turning = np.array([self.bending_internal, self.shear_internal]) * self.ratio
         damped = np.greater(times, 0)
         found = (1j * np.outer(speeds, turning[damped]) - np.array(elastic)[damped]) / np.array(times)[damped]
-        return found[np.unique(np.log(-found).round(6), return_index=True)[1]]
+        return found.ravel()[np.unique(np.log(-found).round(6), return_index=True)[1]]
 
 
 class Shafts:

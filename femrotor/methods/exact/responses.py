@@ -92,19 +92,14 @@ class _Response:
     def _loads(self, ratio: float) -> tuple[np.ndarray, np.ndarray | None]:
         """Of the shafts of this speed ratio: the loads on the joints over the square of the spin, and the bow."""
         rotor, joints, shafts = self._rotor, self._network.joints, self._network.shafts
-        unbalances, disks, bows = (
-            [part for part in parts if joints.layout.ratio_of(part) == ratio]
-            for parts in (rotor.unbalances, rotor.disks, rotor.bows)
-        )
-        loads, circle = np.zeros(joints.size, dtype=complex), np.array([1, -1j])
-        for unbalance in unbalances:
+        layout, loads, circle = joints.layout, np.zeros(joints.size, dtype=complex), np.array([1, -1j])
+        for unbalance in (part for part in rotor.unbalances if layout.ratio_of(part) == ratio):
             loads[joints.of(unbalance)[:2]] += unbalance.amount * np.exp(1j * unbalance.phase) * circle
-        for disk in disks:
+        for disk in (part for part in rotor.disks if layout.ratio_of(part) == ratio):
             loads[joints.of(disk)[2:]] += skew_moment(disk) @ [1, 1j] * circle
+        bows = [part for part in rotor.bows if layout.ratio_of(part) == ratio]
         curvature = np.zeros(len(shafts.starts), dtype=complex)
         for bow in bows:
-            within = (
-                abs(shafts.starts + shafts.lengths / 2 - joints.layout.place_of(bow) - bow.length / 2) < bow.length / 2
-            )
-            curvature[within] -= 8 * bow.amount / bow.length**2 * np.exp(1j * bow.phase)
+            shares = (shafts.starts + shafts.lengths / 2 - layout.place_of(bow)) / bow.length
+            curvature[abs(shares - 0.5) < 0.5] -= 8 * bow.amount / bow.length**2 * np.exp(1j * bow.phase)
         return loads, np.outer(curvature, circle) if bows else None
