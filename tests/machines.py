@@ -99,7 +99,8 @@ class _Builder:
         if ratio and self.chance(0.25):
             place = {"position": self.at(start), "length": self.at(0.6 * (end - start)), "shaft": name}
             self.parts["bows"].append(fr.Bow(amount=1e-5, phase=self.random.uniform(0, 6), **place))
-        self.parts["forces"].append(fr.Force(position=self.at(start, end), fx=self.mass * self.chance(0.3), shaft=name))
+        sideways = self.chance(0.3) and self.kind != "journals"  # a journal's load must act along y
+        self.parts["forces"].append(fr.Force(position=self.at(start, end), fx=self.mass * sideways, shaft=name))
 
     def disk(self, position, shaft):
         if self.kind == "wheels":

@@ -38,9 +38,9 @@ def test_documents_and_files_hold_plain_strings(result, tmp_path):
 def test_compare_passes_on_why_a_method_is_left_out_without_advice_on_methods():
     rotor = replace(jeffcott(), mass_damping=1.0)
     with pytest.raises(fr.InputError, match=r"; use the method fem$") as refusal:
-        fr.modal(rotor, modes=2, method="exact")
+        fr.modal(rotor, modes=2, method="myklestad")
     reason = str(refusal.value).removesuffix("; use the method fem")
-    assert f"exact is left out: {reason}" in fr.compare(rotor, modes=2).warnings
+    assert f"myklestad is left out: {reason}" in fr.compare(rotor, modes=2).warnings
 
 
 @pytest.mark.parametrize(("kind", "outcome"), [(str, verdict.HOLDS), (SuspectedInstability, verdict.OPEN)])

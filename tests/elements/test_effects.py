@@ -132,12 +132,11 @@ def test_mass_damping_of_a_disk_that_is_not_round():
     assert fr.modal(rotor, 80, modes=2, elements=1).eigenvalue == pytest.approx(expected, rel=1e-9)
 
 
-@pytest.mark.parametrize("how", [{"method": "exact"}, {"method": "myklestad"}, {"method": "exact", "motion": "axial"}])
-def test_the_exact_solver_refuses_proportional_damping(how):
+def test_myklestads_method_refuses_proportional_damping():
     with pytest.raises(fr.InputError, match="it has mass_damping"):
-        fr.modal(pinned(0.1, 0.1, alpha=1), **how)
+        fr.modal(pinned(0.1, 0.1, alpha=1), method="myklestad")
     with pytest.raises(fr.InputError, match="it has stiffness_damping"):
-        fr.modal(pinned(0.1, 0.1, stiffness_damping=1e-5), **how)
+        fr.modal(pinned(0.1, 0.1, stiffness_damping=1e-5), method="myklestad")
 
 
 @pytest.mark.parametrize("how", [{"method": "exact"}, {"elements": 1}])

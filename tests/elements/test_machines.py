@@ -246,12 +246,12 @@ def test_links_to_nothing(changes, words):
         replace(PINNED, **changes)
 
 
-def test_the_exact_solver_refuses_what_it_cannot_hold():
+def test_myklestads_method_refuses_what_it_cannot_hold():
     for change, words in (({"axial_force": 1}, "axial force"), ({"outer_diameter": [0.04, 0.05]}, "tapered")):
         with pytest.raises(fr.InputError, match=words):
-            fr.modal(replace(PINNED, sections=[replace(PINNED.sections[0], **change)]), method="exact")
+            fr.modal(replace(PINNED, sections=[replace(PINNED.sections[0], **change)]), method="myklestad")
     with pytest.raises(fr.InputError, match="several shafts"):
-        fr.modal(machine(), 500, method="exact")
+        fr.modal(machine(), 500, method="myklestad")
 
 
 @pytest.mark.parametrize("relaxation", [2e-3, 1e-2])

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from agreement import distance
 from rotors import STEEL, WEIGHTLESS, random_wheeled_rotor, shaft, supports, wheel
 from scipy import special
 from scipy.integrate import solve_ivp
@@ -107,18 +108,15 @@ def test_both_methods_agree_on_random_rotors_with_plates(seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_both_methods_agree_on_the_wu_flowers_model_or_the_exact_one_refuses(seed):
+def test_both_methods_agree_on_the_wu_flowers_model_also_where_its_roots_grow(seed):
     rotor, speed = random_wheeled_rotor(seed, "wu-flowers"), 300 * (1 + seed % 4)
-    found = fr.modal(rotor, speed, modes=20, **METHODS[1])
+    exact, found = (fr.modal(rotor, speed, modes=12, **how) for how in METHODS)
+    assert distance(found.eigenvalue, exact.eigenvalue) < 1e-8
     if found.damping_ratio.any():
         with pytest.raises(fr.InputError, match="roots that grow or decay"):
-            fr.modal(rotor, speed, modes=20, method="exact")
-    else:
-        assert fr.modal(rotor, speed, modes=12, method="exact").frequency_rad_s == pytest.approx(
-            found.frequency_rad_s[:12], rel=1e-8
-        )
+            fr.modal(rotor, speed, modes=20, method="myklestad", elements=50)
     exact, found = (fr.critical_speeds(rotor, 2000, order=[1, 1.5, 3][seed % 3], **how) for how in METHODS)
-    assert found.speed_rad_s[found.damping_ratio == 0] == pytest.approx(exact.speed_rad_s, rel=1e-8)
+    assert found.speed_rad_s == pytest.approx(exact.speed_rad_s, rel=1e-8)
 
 
 @pytest.mark.parametrize("how", METHODS)

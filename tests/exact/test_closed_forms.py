@@ -103,7 +103,7 @@ def test_a_slow_nutation_is_that_of_the_rigid_body(how, pivot):
         ({"k": -1e9}, "statically unstable"),
     ],
 )
-def test_what_is_out_of_reach_is_refused(coefficients, words):
+def test_what_is_out_of_the_reach_of_myklestads_method_is_refused(coefficients, words):
     rotor = replace(shaft(supports=supports(0, 1)), bearings=[fr.Bearing(position=0.5, **coefficients)])
     with pytest.raises(fr.InputError, match=words):
-        fr.modal(rotor, method="exact")
+        fr.modal(rotor, method="myklestad")
