@@ -214,7 +214,7 @@ class _Builder:
             self.bearing(self.at(share), "b")
 
     def twins(self):
-        """Two shafts that nothing joins, and that differ little or not at all, so that every root is double or nearly."""
+        """Two shafts that nothing joins. They differ little or not at all, so every root is double or nearly so."""
         self.shaft("a", 0, 1, self.diameter)
         self.hold()
         scale = 1 + self.spread(1e-12, 1e-3) * self.chance(0.6)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg
 
 from femrotor.errors import needs_fem
-from femrotor.exact.search.iterates import Iterates, Ratios
+from femrotor.exact.search.iterates import Function, Iterates, Ratios
 
 _MOMENTS = 8  # that must vanish; twice as many make the guesses
 _NOTHING, _NOISE = 0.02, 1e-6  # in a moment, where a root within the circle adds at least a half to the first
@@ -52,6 +52,10 @@ def region_of(radius: float, singularities: np.ndarray) -> Region:
         radius = max(grazed)
 
 
+def radius_without_holes(singularities: np.ndarray) -> float:
+    return _CORE * abs(singularities).min(initial=np.inf)
+
+
 def _holes(singularities: np.ndarray) -> list[Circle]:
     def around(points: np.ndarray) -> Circle:
         centre = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
@@ -78,6 +82,7 @@ class _Samples:
     """f' / f around a circle. No point is on a line through its centre along an axis, where roots often are."""
 
     def __init__(self, ratios: Ratios, circle: Circle, count: int, is_real: bool) -> None:
+        self.circle = circle
         self.turns = np.exp(2j * np.pi * (np.arange(count) + 0.5) / count)
         self.arms = circle.radius * self.turns
         self.points, self._steps = circle.centre + self.arms, self.arms * 1e-3 / count
@@ -93,7 +98,7 @@ class _Samples:
 def complete(iterates: Iterates, ratios: Ratios, region: Region, is_real: bool, fineness: int = 1) -> bool:
     """Adds the roots in the region that the iterates lack. False if some are counted that cannot be found."""
     inside = int((abs(iterates.roots) < region.radius).sum())
-    count = fineness * max(_FEWEST_POINTS, 4 * (inside // 2))
+    count = fineness * max(_FEWEST_POINTS, 4 * (inside // 3))
     rim = _Samples(ratios, Circle(0j, region.radius), count, is_real)
     holes = [_Samples(ratios, hole, fineness * _FEWEST_POINTS, is_real) for hole in region.holes]
     powers, random = rim.turns ** np.arange(2 * _MOMENTS)[:, None], np.random.default_rng(fineness)
@@ -108,9 +113,21 @@ def complete(iterates: Iterates, ratios: Ratios, region: Region, is_real: bool, 
             break
         if abs(moments[:_MOMENTS]).max() < _NOTHING:
             return True
-        iterates.add(region.radius * _guesses(moments, count, random), region.is_far_from)
+        guesses = [region.radius * _guesses(moments, count, random)]
+        for hole in holes * bool(idle):  # from far away, the roots around a small hole look like one
+            inverted = hole.turns ** -np.arange(1, 1 + 2 * _MOMENTS)[:, None] @ (
+                hole.without(iterates.divisors) * hole.arms
+            )
+            guesses.append(hole.circle.centre + hole.circle.radius / _guesses(-inverted / len(hole.arms), 1, random))
+        iterates.add(np.concatenate(guesses), region.is_far_from, _drift(rest, rim))
         idle, most = (idle + 1) * (len(iterates.roots) <= most), max(most, len(iterates.roots))
     return False
+
+
+def _drift(rest: np.ndarray, rim: _Samples) -> Function:
+    """The first terms of the power series of what all roots outside the circle add to f' / f."""
+    series, radius = rim.turns ** -np.arange(_MOMENTS)[:, None] @ rest / len(rest), rim.circle.radius
+    return lambda s: (s / np.maximum(abs(s), radius))[:, None] ** np.arange(_MOMENTS) @ series
 
 
 def _guesses(moments: np.ndarray, points: int, random: np.random.Generator) -> np.ndarray:
@@ -125,4 +142,6 @@ def _guesses(moments: np.ndarray, points: int, random: np.random.Generator) -> n
     copies = np.where(abs(nodes) < 1 - 2 / points, np.clip(weights.real.round(), 1, 64), 1).astype(int) * matters
     which = np.repeat(np.arange(rank), copies)
     turns = np.exp(2j * np.pi * (np.arange(len(which)) / copies[which] + random.random(rank)[which]))
-    return nodes[which] + turns * np.where(copies > 1, 1e-2 * abs(nodes) + 1e-5, 1e-9)[which]
+    gaps = np.where(np.eye(rank), abs(nodes), abs(nodes[:, None] - nodes)).min(axis=1, initial=1)
+    rings = np.where(abs(weights - copies) < 1e-3, 1e-2, 0.4) * gaps + 1e-5  # a whole weight is a sign of one place
+    return nodes[which] + turns * np.where(copies > 1, rings, 1e-9)[which]

@@ -10,7 +10,7 @@ from femrotor.exact.network.energy import relaxation_times
 from femrotor.exact.network.equations import Equations
 from femrotor.exact.network.freedom import rigid_motions
 from femrotor.exact.network.network import Network
-from femrotor.exact.search.contour import Region, complete, region_of
+from femrotor.exact.search.contour import Region, complete, radius_without_holes, region_of
 from femrotor.exact.search.iterates import Iterates
 
 LEAST_SWING = 1e-4  # |Im s| / |s| of a mode
@@ -56,7 +56,8 @@ class Spectrum:
                 return roots[abs(roots) <= sizes[count - 1] * (1 + 1e-5)]
             if radius > self._last_radius(speed, sizes.max(initial=network.scale)):
                 return roots
-            radius = self._wider(radius, roots)
+            clear = radius_without_holes(self._singularities(speed))  # no circle goes further unless it must
+            radius = min(self._wider(radius, roots), clear if radius < clear else np.inf)
 
     def known(self, speed: float) -> np.ndarray:
         """All that have been found at this speed, which may be more than were asked for."""
@@ -87,7 +88,7 @@ class Spectrum:
 
     def creeps(self, roots: np.ndarray, speeds: np.ndarray) -> np.ndarray:
         """Whether each root is one of those that the shafts' own damping gives every fine shape."""
-        times = -1 / self.network.shafts.along.singularities(np.zeros(1)).real
+        times = -1 / self._singularities(0.0).real
         creeps = -roots.real * times.max(initial=0) > _CREEP
         if creeps.any():
             creeps[creeps] = (
@@ -102,7 +103,7 @@ class Spectrum:
     def _covering(self, speed: float, radius: float) -> _Solved:
         if speed in self._solved and self._solved[speed].region.radius >= radius:
             return self._solved[speed]
-        singularities = self.network.shafts.along.singularities(np.array([speed, -speed][: self.equations.planes]))
+        singularities = self._singularities(speed)
         for fineness in (1, 2, 4):
             iterates, reached, slopes = self._start(speed, region_of(radius, singularities), afresh=fineness > 1)
             ratios, is_real = partial(self.equations.ratios, speed=speed), self.equations.is_real
@@ -140,6 +141,9 @@ class Spectrum:
         sizes = np.clip(1e-3 * abs(speed_step), 1e-10 * abs(guesses), 1e-4 * abs(guesses))
         return guesses + sizes * np.exp(2j * np.pi * self._random.random(len(guesses)))
 
+    def _singularities(self, speed: float) -> np.ndarray:
+        return self.network.shafts.along.singularities(np.array([speed, -speed][: self.equations.planes]))
+
     def _nearest(self, speed: float) -> float:
         return min(self._solved, key=lambda other: abs(other - speed))
 
@@ -155,7 +159,7 @@ class Spectrum:
             return np.inf
         if not beam.line_mass.any():
             return 1e8 * highest
-        return max(10 * abs(beam.singularities(np.array([speed]))).max(), 1e3 * self.network.scale)
+        return max(10 * abs(self._singularities(speed)).max(), 1e3 * self.network.scale)
 
     def _zeros(self, speed: float) -> int:
         """The multiplicity of the root at 0, from how fast the determinant falls towards it."""
