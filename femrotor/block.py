@@ -96,6 +96,15 @@ class SparseBlock(CustomBlock):
 
 
 @dataclass(frozen=True, eq=False)
+class OmittedBlock(Block):
+    """Holds the interior unknowns that are above their element's degree, so that all degrees can share one batch."""
+
+    _: KW_ONLY
+    where: np.ndarray  # (elements, d)
+    held: bool = True
+
+
+@dataclass(frozen=True, eq=False)
 class Curve:
     """A block's K, C or M as a function of W, for elements that can give all three at many speeds in one call."""
 

@@ -105,9 +105,31 @@ class Numbering:
 
     def close(self) -> None:
         keys = np.sort(np.concatenate(self._seen))  # np.unique hashes, which is not linear in time once past the cache
-        keys = keys[np.append(True, keys[1:] != keys[:-1])]
-        self._free = keys[~np.isin(keys, np.concatenate(self._held))] if self._held else keys
+        self._named = self._free = keys = keys[np.append(True, keys[1:] != keys[:-1])]
         self._seen.clear()
+        if self._held:
+            held = np.concatenate(self._held)
+            rows = self.rows(held)
+            self._free = np.delete(keys, rows[rows != HELD])
+
+    def filled_in(self, nodes: Nodes, own_nodes: np.ndarray) -> tuple["Numbering", np.ndarray]:
+        """The numbering with all interior unknowns and with further nodes, and the rows that these rows have there.
+
+        `own_nodes` are the indices of this numbering's nodes among the `nodes`.
+        """
+        named, of_shaft = self._named, np.array([owner == SHAFT for owner, _ in self._names])
+        named = named[of_shaft[(named & _WITHIN_NODE) >> _NAME_SHIFT]]
+        kept, starts = (
+            own_nodes[keys >> _NODE_SHIFT] << _NODE_SHIFT | keys & _WITHIN_NODE for keys in (self._free, named)
+        )
+        # A further node has the unknowns of the node before it, whose element it cuts.
+        copies = np.append(np.diff(own_nodes) - 1, 0)[named >> _NODE_SHIFT]
+        steps = np.arange(copies.sum()) - (copies.cumsum() - copies - 1).repeat(copies)
+        other = Numbering(nodes)
+        other._names = dict(self._names)
+        other._seen = [kept, starts[self.is_own(starts)], starts.repeat(copies) + (steps << _NODE_SHIFT)]
+        other.close()
+        return other, other.rows(kept)
 
     def rows(self, keys: np.ndarray) -> np.ndarray:
         rows = self._free.searchsorted(keys)

@@ -38,14 +38,16 @@ class Scatter(Generic[Key]):
         end = 0
         while self._pieces:
             number, entries, row_of = self._pieces.pop()
-            start, end = end, end + entries.values.size
-            values[start:end] = entries.values.ravel()
-            rows[start:end] = (row_of + number * size).take(entries.rows, axis=1).ravel()
-            columns[start:end] = row_of.take(entries.columns, axis=1).ravel()
+            own_values = entries.values
+            own_rows = (row_of + number * size).take(entries.rows, axis=1)
+            own_columns = row_of.take(entries.columns, axis=1)
             if np.count_nonzero(held := row_of == HELD):
-                lost = start + (held[:, entries.rows] | held[:, entries.columns]).ravel().nonzero()[0]
-                values[lost] = rows[lost] = columns[lost] = 0
-        stack = sparse.coo_array((values, (rows, columns)), (len(self._numbers) * size, size)).tocsr()
+                kept = ~held.take(entries.rows, axis=1) & (own_columns != HELD)
+                own_values, own_rows, own_columns = own_values[kept], own_rows[kept], own_columns[kept]
+            start, end = end, end + own_values.size
+            values[start:end], rows[start:end] = own_values.ravel(), own_rows.ravel()
+            columns[start:end] = own_columns.ravel()
+        stack = sparse.coo_array((values[:end], (rows[:end], columns[:end])), (len(self._numbers) * size, size)).tocsr()
         stack.eliminate_zeros()
         return {key: Sum(stack, number * size) for key, number in self._numbers.items()}
 

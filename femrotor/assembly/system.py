@@ -15,7 +15,7 @@ from femrotor.assembly.numbering import Nodes, Numbering, Unknowns
 from femrotor.assembly.own import OwnUnknowns
 from femrotor.assembly.scatter import Scatter, submatrix
 from femrotor.assembly.varying import VaryingSum, frozen_at, split, varies
-from femrotor.block import MATRICES, Block, CustomBlock
+from femrotor.block import MATRICES, Block, CustomBlock, OmittedBlock
 from femrotor.errors import InputError, located
 
 _WITH_SPIN = ("gyroscopic", "circulatory", "centrifugal", VISCOUS["circulatory"])
@@ -89,6 +89,9 @@ def assemble_blocks(
     pending: deque[Any] = deque()
     ratios: dict[float, str] = {}  # under the rotating blocks, each with an owner
     for owner, block, keys in _prepared(blocks, numbering, own, speed):
+        if isinstance(block, OmittedBlock):
+            numbering.add(keys[block.where], held=True)
+            continue
         with located(owner):
             numbering.add(keys, block.held)
             if varies(block) and speed is not None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.polynomial import legendre
 
-from femrotor.block import Block, Unknown, along_axis
+from femrotor.block import Block, OmittedBlock, Unknown, along_axis
 from femrotor.elements.quadrature import gauss, integral, rules_for
 from femrotor.mesh import CLASSIC_DEGREE, Mesh
 from femrotor.model import Rotor
@@ -37,6 +37,8 @@ def rod_blocks(rotor: Rotor, mesh: Mesh, motion: str, motions: tuple[str, ...]) 
     )
     for order, unknown in enumerate(unknowns[2:], 1):
         yield Block([unknown], motion=motion, stiffness=(middle / h[:, None] / (2 * order + 1))[..., None])
+    if unknowns[2:] and mesh.terms is not None:
+        yield OmittedBlock(unknowns[2:], motion=motion, where=np.arange(1, len(unknowns) - 1) >= mesh.terms[left, None])
     if mesh.layout.has_damping("mass_damping"):
         # It has a block of its own, since damping in a block with strains is taken to be in step with the stiffness.
         drag = _coefficients(for_inertia.slices(mesh, left, times="mass_damping"), motion)[2]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from femrotor.block import Block, Unknown
+from femrotor.block import Block, OmittedBlock, Unknown
 from femrotor.elements.batches import Batch, batches, element_unknowns
 from femrotor.elements.planes import diagonal_matrices, gyroscopic_coupling, in_both_planes, to_own_axes
 from femrotor.elements.proportional import damping_on_motion, damping_on_strains
@@ -42,6 +42,10 @@ def shaft_blocks(rotor: Rotor, mesh: Mesh) -> Iterator[Block]:
         if first.interior_count:
             diagonal = _side_by_side(first.interior_stiffness(), second.interior_stiffness())
             yield Block(batch.unknowns[8:], stiffness=diagonal_matrices(diagonal), rotating=not batch.is_round)
+        if first.interior_count and mesh.terms is not None:
+            yield OmittedBlock(
+                batch.unknowns[8:], where=first.interior_orders.repeat(2) >= mesh.terms[batch.left, None]
+            )
 
 
 def _side_by_side(x: np.ndarray, y: np.ndarray) -> np.ndarray:

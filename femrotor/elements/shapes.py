@@ -35,6 +35,11 @@ class Plane:
     def interior_count(self) -> int:
         return len(_interior(self.degree, self.has_shear).mean_squares)
 
+    @property
+    def interior_orders(self) -> np.ndarray:
+        """Of the highest Legendre polynomial in each interior function's curvature or shear strain."""
+        return _interior(self.degree, self.has_shear).orders
+
     def interior_within(self, degree: int) -> np.ndarray:
         """Where each interior function is among those of a higher degree, which has more that bend before the rest."""
         own = np.arange(self.interior_count)
@@ -122,6 +127,7 @@ class _Interior(NamedTuple):
 
     series: np.ndarray  # (4, terms, coordinates) the Legendre coefficients of `_unit_shapes`; zero for an end function
     mean_squares: np.ndarray  # (functions, 2) of the curvature and of the shear strain
+    orders: np.ndarray  # (functions,)
 
 
 @cache
@@ -135,4 +141,5 @@ def _interior(degree: int, with_shear: bool) -> _Interior:
     for k, (curvature, shear) in enumerate(functions, 4):
         tilt = integrate @ curvature
         series[..., k] = integrate @ (tilt + shear), tilt, curvature, shear
-    return _Interior(series, (1 / (2 * np.arange(degree + 1) + 1) @ series[2:, :, 4:-2] ** 2).T)
+    orders = np.array([(curvature + shear).nonzero()[0][-1] for curvature, shear in functions], dtype=int)
+    return _Interior(series, (1 / (2 * np.arange(degree + 1) + 1) @ series[2:, :, 4:-2] ** 2).T, orders)

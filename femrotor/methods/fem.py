@@ -7,7 +7,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from femrotor.assembly import Assembly, Nodes, assemble_blocks, pencil_of
+from femrotor.assembly import Assembly, assemble_blocks, pencil_of
+from femrotor.assembly.numbering import HELD
 from femrotor.assembly.system import PERIODIC
 from femrotor.block import SHAFT, Block
 from femrotor.elements import joined_blocks
@@ -17,6 +18,7 @@ from femrotor.errors import InputError
 from femrotor.mesh import Mesh
 from femrotor.methods.modes import ModeSet, Sampling, circular, in_order
 from femrotor.methods.sampler import Sampler, sampling_of, with_all_shapes
+from femrotor.methods.uniform_vectors import nodes_of, on_uniform_mesh
 from femrotor.model import Rotor
 from femrotor.model.rotor import first_not_round
 from femrotor.solvers.arrays import product
@@ -36,9 +38,7 @@ NO_CRITICAL_SPEEDS = (
 
 
 def assembly_of(blocks: Iterable[tuple[str, Block]], mesh: Mesh, speed: float | None, parked: bool) -> Assembly:
-    shafts = mesh.layout.shaft_at(mesh.places)
-    nodes = Nodes(mesh.places, mesh.layout.positions(mesh.places), shafts, mesh.layout.ratios[shafts])
-    return assemble_blocks(blocks, nodes, speed, parked)
+    return assemble_blocks(blocks, nodes_of(mesh), speed, parked)
 
 
 class FemMethod:
@@ -72,6 +72,7 @@ class FemMethod:
         self.pencil, self.stiffness = pencil, DynamicStiffness(pencil)
         self._seen: WeakKeyDictionary[ModeSet, tuple[np.ndarray, np.ndarray, np.ndarray]] = WeakKeyDictionary()
         self.multiplicity = 2 if pencil.isotropic else 1  # of each real root
+        self.carried_roots: list[np.ndarray] = []  # the values and speeds of each call of `carried`, as two rows
 
     @cached_property
     def solver(self) -> Solver:
@@ -111,7 +112,10 @@ class FemMethod:
 
     def carried(self, values: np.ndarray, speeds: np.ndarray) -> np.ndarray | None:
         """How far the roots of the coarser mesh move on this one, and their slopes. None if it takes a new search."""
-        return self._carrier(values, speeds) if self._carrier else None
+        if not self._carrier:
+            return None
+        self.carried_roots.append(np.array([values, speeds]))
+        return self._carrier(values, speeds)
 
     def has_more_roots(self) -> bool:
         """Than the coarser mesh has, within the circle of its last count."""
@@ -120,15 +124,20 @@ class FemMethod:
 
     @cached_property
     def _carrier(self) -> Carrier | None:
-        coarser, step = self._coarser, self.multiplicity
+        coarser = self._coarser
         if coarser is None or len(coarser.mesh.places) != len(self.mesh.places):
             return None
+        rows = self.rows_of(coarser)
+        return Carrier(coarser.basis, self.pencil, rows) if contains(self.pencil, coarser.pencil, rows) else None
+
+    def rows_of(self, coarser: "FemMethod") -> np.ndarray:
+        """Where the pencil has the unknowns of a mesh with the same nodes and a lower degree."""
         own, other = self.numbering, coarser.numbering
         rows = other.rows_in(own)
         for lower, higher in same_interiors(coarser.mesh, self.mesh.degree) if self.motion == "lateral" else ():
-            rows[other.rows(other.keys(SHAFT, lower))] = own.rows(own.keys(SHAFT, higher))
-        rows = rows[::step] // step
-        return Carrier(coarser.basis, self.pencil, rows) if contains(self.pencil, coarser.pencil, rows) else None
+            before, after = other.rows(other.keys(SHAFT, lower)), own.rows(own.keys(SHAFT, higher))
+            rows[before[before != HELD]] = after[before != HELD]
+        return rows[:: self.multiplicity] // self.multiplicity
 
     def diverges(self) -> bool:
         return diverges(self.basis.projection)
@@ -172,8 +181,10 @@ class FemMethod:
         return self.multiplicity * energy.real
 
     def vectors(self, modes: ModeSet) -> np.ndarray:
-        """(modes, unknowns) in the order of `assemble`."""
-        return with_all_shapes(self.states(modes, self.pencil.size), self.mesh, self.numbering)
+        """(modes, unknowns) in the order of `assemble`, on the uniform mesh that contains this one."""
+        states = self.states(modes, self.pencil.size)
+        vectors, numbering = on_uniform_mesh(states, self.rotor, self.mesh, self.numbering, self.motion)
+        return with_all_shapes(vectors, self.mesh, numbering)
 
     def states(self, modes: ModeSet, rows: int | None = None) -> np.ndarray:
         """(modes, unknowns and strains), with a custom part's own unknowns in its own units."""

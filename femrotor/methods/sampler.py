@@ -18,6 +18,10 @@ from femrotor.plate import plates_of
 from femrotor.solvers.arrays import product
 
 
+def interpolation_of(mesh: Mesh, places: np.ndarray, motion: str, motions: tuple[str, ...]) -> Iterable[Any]:
+    return interpolation(mesh, places) if motion == "lateral" else rod_interpolation(mesh, places, motion, motions)
+
+
 def shape_matrix(groups: Iterable[Any], numbering: Numbering, places: int) -> sparse.csr_array:
     """An interpolation as a matrix on the unknowns, with four rows a place."""
     groups = list(groups)
@@ -84,14 +88,7 @@ class Sampler:
         """If `isotropic`, the pencil's unknowns are x + iy."""
         self._isotropic = isotropic
         leading, *joined = (
-            shape_matrix(
-                interpolation(mesh, places)
-                if motion == "lateral"
-                else rod_interpolation(mesh, places, motion, motions),
-                numbering,
-                len(places),
-            )
-            for motion in motions
+            shape_matrix(interpolation_of(mesh, places, motion, motions), numbering, len(places)) for motion in motions
         )
         own = numbering.own_points()
         ends = np.append(0, np.bincount(4 * own.point + own.component, minlength=4 * len(own.places)).cumsum())

@@ -174,6 +174,8 @@ def method_words(result: SolvedResult) -> str:
         options += " --lumped-mass" * (result.rotor.lumped_mass is True)
         kind = "segments of Myklestad's method" if settings["method"] == "myklestad" else "finite elements"
         words = f"{result.element_count} {kind} (as {options} gives)"
+        if "unknowns" in settings:
+            words = f"{result.element_count} {kind} with {settings['unknowns']} unknowns (at most as {options} gives)"
     if result.estimated_error is not None:
         words += f", for a tolerance of {settings['tolerance']:g}; mesh error in frequency {result.estimated_error:.1e}"
     lines = [f"{words}.", *[FRAME_WORDS] * (result.frame == "rotating")]

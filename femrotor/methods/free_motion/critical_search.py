@@ -12,9 +12,11 @@ from femrotor.methods.meshing.refinement import Method, Solved, farthest, solve
 from femrotor.methods.modes import ModeSet
 from femrotor.methods.request import Request, orders_of
 from femrotor.model import Rotor
+from femrotor.model.bearing import table_of
 from femrotor.model.rotor import first_not_round, layout_of
 
 _BEYOND = 1.02  # a crossing may move this far past an end of the range
+_DAMPED = 2  # |s| over the frequency, for a root that is mostly the bearings' own
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,16 @@ class Search:
     def frequency(self) -> float:
         return max(self.orders, default=0) * self.high
 
+    def root_size(self, rotor: Rotor) -> float:
+        """About the largest |s| on an order line, which is what the mesh must resolve."""
+        is_damped = any(bearing.type or table_of(bearing)[:, 1].any() for bearing in rotor.bearings)
+        return self.frequency * (_DAMPED if is_damped else 1)
+
     def solved(self, request: Request) -> Solved[list[ModeSet]]:
         if first_not_round(request.rotor):
             raise InputError(NO_CRITICAL_SPEEDS)
         modes, extent = request.modes_within(self.frequency), Extent(1.3 * self.frequency, self.high)
-        return solve(request, modes, self.frequency, self.run, self.change, extent=extent)
+        return solve(request, modes, self.root_size(request.rotor), self.run, self.change, extent=extent)
 
     def run(self, method: Method) -> list[ModeSet]:
         return [method.critical(order, self.low, self.high) for order in self.orders]
@@ -54,7 +61,9 @@ class Search:
             if (carried := finer.carried(coarse.values, coarse.speeds)) is not None:
                 # A crossing at a shallow angle moves further than its frequency does.
                 rises, slopes = np.sign(coarse.values.imag) * carried.imag
-                changes.append(abs(rises / (order - slopes) / coarse.speeds).max(initial=0))
+                shifts = rises / (order - slopes)
+                roots = abs((carried[0] + shifts * carried[1]) / coarse.values)
+                changes.append(np.maximum(abs(shifts / coarse.speeds), roots).max(initial=0))
                 continue
             fine = finer.critical(order, self.low / _BEYOND, self.high * _BEYOND).speeds
             inside = fine[(fine >= self.low) & (fine <= self.high)]

@@ -4,16 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from femrotor.block import SHAFT
-from femrotor.elements.shaft import same_interiors, shaft_blocks
+from femrotor.elements.shaft import shaft_blocks
 from femrotor.errors import SolverError
-from femrotor.mesh import Mesh
+from femrotor.mesh import Mesh, raised
 from femrotor.methods.fem import FemMethod
 from femrotor.methods.request import Request
 from femrotor.solvers.arrays import as_real
-from femrotor.solvers.eigen.carried import _forms, _shapes
-from femrotor.solvers.operator import Weights, full_operator, weights_at
-from femrotor.solvers.pencil import Pencil
+from femrotor.solvers.eigen.carried import root_forms, root_shapes, shape_forces
+from femrotor.solvers.operator import full_operator
 from femrotor.solvers.restraint import MixedSolver, with_tapers_restrained
 
 _SAME_ROOT = 0.05
@@ -32,13 +30,11 @@ def error_by_element(request: Request, mesh: Mesh, values: np.ndarray, speeds: n
     rotor, how = request.rotor, (request.motion, request.speed, request.parked)
     lumped = rotor.lumped_mass or request.method == "myklestad"
     coarse = FemMethod(replace(rotor, lumped_mass=lumped) if lumped else rotor, mesh, *how)
-    finer = FemMethod(
-        replace(rotor, lumped_mass=False) if lumped else rotor, replace(mesh, degree=mesh.degree + 2), *how
-    )
+    finer = FemMethod(replace(rotor, lumped_mass=False) if lumped else rotor, raised(mesh), *how)
     values, speeds = np.asarray(values, dtype=complex), np.broadcast_to(speeds, len(values)).astype(float)
     if not len(values):
         return np.zeros((0, len(mesh.elements)))
-    changes = _changes(coarse, finer, _own_roots(coarse, values, speeds), speeds)
+    changes = root_changes(coarse, finer, _own_roots(coarse, values, speeds), speeds)
     return (changes * np.exp(-1j * np.angle(changes.sum(axis=1, keepdims=True)))).real
 
 
@@ -55,15 +51,11 @@ def _own_roots(method: FemMethod, values: np.ndarray, speeds: np.ndarray) -> np.
     return own
 
 
-def _changes(coarse: FemMethod, finer: FemMethod, s: np.ndarray, speeds: np.ndarray) -> np.ndarray:
+def root_changes(coarse: FemMethod, finer: FemMethod, s: np.ndarray, speeds: np.ndarray) -> np.ndarray:
     """(roots, elements) ds / s, as the terms of the Newton step that carries a root to the finer mesh."""
-    own, other, step, pencil = finer.numbering, coarse.numbering, finer.multiplicity, finer.pencil
-    rows = other.rows_in(own)
-    for lower, higher in same_interiors(coarse.mesh, finer.mesh.degree) if finer.motion == "lateral" else ():
-        rows[other.rows(other.keys(SHAFT, lower))] = own.rows(own.keys(SHAFT, higher))
-    rows = rows[::step] // step
-    on_basis = _shapes(coarse.basis, s, speeds)
-    by_s = _forms(coarse.basis, s, speeds, *on_basis)[1]
+    rows, pencil = finer.rows_of(coarse), finer.pencil
+    on_basis = root_shapes(coarse.basis, s, speeds)
+    by_s = root_forms(coarse.basis, s, speeds, *on_basis)[1]
     shapes = np.array([coarse.basis.combine(each) for each in on_basis])
     carried = np.zeros((2, pencil.length, len(s)), dtype=complex)
     carried[:, rows] = shapes[:, : len(rows)]
@@ -73,24 +65,18 @@ def _changes(coarse: FemMethod, finer: FemMethod, s: np.ndarray, speeds: np.ndar
     else:  # a classic element's sleeves have strains of their own
         for vectors, of in ((shapes, coarse.pencil), (carried, pencil)):
             vectors[:, of.size :] = [of.strain @ each[: of.size] for each in vectors]
-    forces, solver = _forces(pencil, s, speeds, carried), MixedSolver(with_tapers_restrained(pencil))
+    forces = np.array(shape_forces(full_operator(pencil), s, speeds, carried))
+    solver = MixedSolver(with_tapers_restrained(pencil))
     if same_strains:  # only the new unknowns are out of balance
         forces[:, rows] = forces[:, pencil.size :] = 0
     left, right = (solver.solve(as_real(each)).view(complex) for each in forces)
     relieved = forces[0] * right if same_strains else left * (solver.energy @ right)
-    changes = _by_node(finer, own.describe()[0][::step], relieved[: pencil.size])
+    changes = _by_node(finer, finer.numbering.describe()[0][:: finer.multiplicity], relieved[: pencil.size])
     if not same_strains:
         changes += _strains_by_element(finer, relieved)
     if coarse.rotor.lumped_mass or not same_strains:
         changes += _form_by_element(coarse, s, speeds, shapes) - _form_by_element(finer, s, speeds, carried)
     return (changes[finer.mesh.elements] / (by_s * s)).T
-
-
-def _forces(pencil: Pencil, s: np.ndarray, speeds: np.ndarray, shapes: np.ndarray) -> np.ndarray:
-    """Q' l and Q r, from the left and the right shapes."""
-    operator, weights = full_operator(pencil), weights_at(pencil, s, speeds)
-    transposed = Weights(weights.terms * [[term.symmetry] for term in pencil.terms], weights.entries)
-    return np.array([operator.apply(transposed, shapes[0]), operator.apply(weights, shapes[1])])
 
 
 def _by_node(method: FemMethod, nodes: np.ndarray, terms: np.ndarray) -> np.ndarray:
@@ -104,7 +90,7 @@ def _form_by_element(method: FemMethod, s: np.ndarray, speeds: np.ndarray, shape
     pencil, mesh, step = method.pencil, method.mesh, method.multiplicity
     size, nodal = pencil.size, shapes.copy()
     nodal[:, size:] = 0
-    whole, (g, f) = _forces(pencil, s, speeds, shapes)[1], _forces(pencil, s, speeds, nodal)
+    (_, whole), (g, f) = (shape_forces(full_operator(pencil), s, speeds, each) for each in (shapes, nodal))
     at_nodes = _by_node(method, method.numbering.describe()[0][::step], (shapes[0] * f)[:size])
     left = mesh.elements
     at_nodes /= np.bincount(np.append(left, left + 1))[:, None]

@@ -9,12 +9,14 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from femrotor.errors import InputError, SolverError, located
-from femrotor.mesh import CLASSIC_DEGREE, Mesh, halved, mesh_of
+from femrotor.mesh import CLASSIC_DEGREE, Mesh, halved, mesh_of, raised
 from femrotor.methods.beam_error import beam_warnings
 from femrotor.methods.bearing_speeds import table_warnings
 from femrotor.methods.exact import AsymmetricExactMethod, ExactMethod, RodExactMethod
 from femrotor.methods.fem import FemMethod
-from femrotor.methods.meshing.mesh_forecast import DEGREES, cheapest_mesh, frequency_of_mode
+from femrotor.methods.meshing.error_map import root_changes
+from femrotor.methods.meshing.local_mesh import Planner
+from femrotor.methods.meshing.mesh_forecast import frequency_of_mode
 from femrotor.methods.meshing.radial_shapes import Extent, radial_shapes
 from femrotor.methods.meshing.richardson import ROUND_OFF
 from femrotor.methods.request import Request
@@ -27,6 +29,7 @@ T = TypeVar("T")
 
 _MARGIN = 1.25  # on the estimate, which is the change on a finer mesh that has a small error of its own
 _FOR_DISKS = 0.1  # of the tolerance
+_CORRECTED = 0.25  # of the tolerance: the aim once the error has been measured
 _MOST_MESHES = 12
 
 
@@ -43,6 +46,8 @@ class Solved(Generic[T]):
         request, mesh = self.request, self.method.mesh
         degree = mesh.degree if mesh and request.method == "fem" else None
         how = {"method": request.method, "elements": self.elements, "degree": degree, "tolerance": request.tolerance}
+        if request.tolerance and isinstance(self.method, FemMethod):
+            how["unknowns"] = len(self.method.numbering)
         return {
             "rotor": recorded(given or request.rotor),
             "settings": settings | {name: value for name, value in how.items() if value is not None},
@@ -129,15 +134,16 @@ def solve(
         return Solved(request, method, run(method), request.elements)
 
     aim, lumped = tolerance / 2, request.method == "myklestad" or rotor.lumped_mass
+    planner = None if lumped else Planner(rotor, frequency, aim, request.motion, request.degree)
     for attempt in range(_MOST_MESHES):
-        if lumped:  # of second order at worst, so halving removes three quarters of the error
+        if planner:
+            plan = planner.cheapest()
+            elements, degree = plan.elements, plan.degree
+        else:  # of second order at worst, so halving removes three quarters of the error
             elements, degree = math.ceil(modes * (tolerance / aim) ** 0.5 * 3), CLASSIC_DEGREE
-        else:
-            degrees = range(request.degree, request.degree + 1) if request.degree else DEGREES
-            elements, degree = cheapest_mesh(rotor, frequency, aim, degrees, request.motion)
         with located(f"a tolerance of {tolerance:g} needs too fine a mesh"):
             request.check_size(modes, *((2 * elements, degree) if lumped else (elements, degree + 2)))
-        mesh = mesh_of(rotor, elements, degree)
+        mesh = planner.mesh(plan) if planner else mesh_of(rotor, elements, degree)
         if extent and (request.method, request.motion) == ("fem", "lateral"):
             mesh = replace(mesh, radial_shapes=radial_shapes(rotor, extent, _FOR_DISKS * tolerance))
         method = method_on(request, mesh)
@@ -147,14 +153,34 @@ def solve(
         if fem and extent and mesh.radial_shapes and fem.largest_root > extent.frequency:
             extent = extent._replace(frequency=1.5 * fem.largest_root)
             continue
-        finer = method_on(request, halved(mesh) if lumped else replace(mesh, degree=degree + 2), fem)
-        error = change(outcome, finer) * (4 / 3 if lumped else 1) + _FOR_DISKS * tolerance * bool(mesh.radial_shapes)
+        finer = method_on(request, halved(mesh) if lumped else raised(mesh), fem)
+        moved = change(outcome, finer) * (4 / 3 if lumped else 1)
+        error = moved + _FOR_DISKS * tolerance * bool(mesh.radial_shapes)
         if counted and isinstance(finer, FemMethod) and finer.has_more_roots():
-            error = max(error, 2 * tolerance)  # a mode was missed, or one beyond those found is resolved far worse
+            # A mode was missed, or one beyond those found is resolved far worse.
+            error, moved = max(error, 2 * tolerance), np.inf
         if _MARGIN * error <= tolerance:
             return Solved(request, method, outcome, elements, max(error, ROUND_OFF))
-        aim *= min(tolerance / (2 * min(error, 1.0)), 0.5)
+        factor = min(tolerance / (2 * min(error, 1.0)), 0.5)
+        aim *= factor
+        if planner and (errors := _traced(moved, method, finer)) is not None:
+            planner.correct(plan, errors, _CORRECTED * tolerance)
+        elif planner:
+            planner.tighten(plan, factor)
     raise SolverError(f"no mesh was found that meets the tolerance of {tolerance:g}; give the elements")
+
+
+def _traced(change: float, method: Method, finer: Method) -> np.ndarray | None:
+    """(roots, elements) the errors behind the largest change on the finer mesh, if that came from carried roots."""
+    if not (isinstance(method, FemMethod) and isinstance(finer, FemMethod) and finer.carried_roots and change < np.inf):
+        return None
+    values, speeds = np.hstack(finer.carried_roots)
+    changes = root_changes(method, finer, values, speeds.real)
+    if finer.frame == "rotating":  # a frequency is a difference from the spin
+        changes *= np.minimum(1, abs(values / np.maximum(speeds.real, abs(values))))[:, None]
+    # A critical speed may move further than its root does.
+    largest = abs(changes.sum(axis=1)).max(initial=0)
+    return changes * (change / largest) if largest > 0 else None
 
 
 def rough_mesh(request: Request, modes: int) -> Mesh:
@@ -162,8 +188,9 @@ def rough_mesh(request: Request, modes: int) -> Mesh:
     rotor = request.rotor
     if request.elements:
         return mesh_of(rotor, request.elements, request.degree or CLASSIC_DEGREE)
-    degrees = range(CLASSIC_DEGREE, CLASSIC_DEGREE + 1) if rotor.lumped_mass else DEGREES
-    return mesh_of(rotor, *cheapest_mesh(rotor, frequency_of_mode(rotor, modes), 0.01, degrees, request.motion))
+    degree = CLASSIC_DEGREE if rotor.lumped_mass else None
+    planner = Planner(rotor, frequency_of_mode(rotor, modes), 0.01, request.motion, degree)
+    return planner.mesh(planner.cheapest())
 
 
 def farthest(values: np.ndarray, others: np.ndarray, floor: float = 0.0) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from femrotor import units
 from femrotor.errors import InputError, brief
-from femrotor.mesh import Mesh
+from femrotor.mesh import Mesh, with_nodes
 from femrotor.model import Rotor
 from femrotor.model.changes import Change, How, changed
 from femrotor.model.layout import SAME_PLACE
@@ -106,4 +106,4 @@ def with_new_stations(mesh: Mesh, moved: Rotor) -> Mesh:
     places = mesh.layout.positions(mesh.places) + layout.offsets[shaft]
     apart = abs(stations[nearest(stations, places)] - places) > SAME_PLACE * layout.length
     kept = places[apart & (places > layout.starts[shaft]) & (places < layout.stops[shaft])]
-    return replace(mesh, places=np.union1d(stations, kept), layout=layout)
+    return replace(with_nodes(mesh, np.union1d(stations, kept)), layout=layout)

@@ -9,7 +9,7 @@ from scipy.linalg import lapack
 
 from femrotor.solvers.arrays import as_real
 from femrotor.solvers.basis import Basis
-from femrotor.solvers.operator import Weights, full_operator, weights_at
+from femrotor.solvers.operator import Operator, Weights, full_operator, weights_at
 from femrotor.solvers.pencil import Pencil
 from femrotor.solvers.restraint import MixedSolver, with_tapers_restrained
 
@@ -31,26 +31,35 @@ class Carrier:
 
     def _steps(self, s: np.ndarray, speeds: np.ndarray) -> np.ndarray:
         basis, larger = self._basis, self._operator.pencil
-        left, right = _shapes(basis, s, speeds)
-        at_root, by_s, by_speed = _forms(basis, s, speeds, left, right)
+        left, right = root_shapes(basis, s, speeds)
+        at_root, by_s, by_speed = root_forms(basis, s, speeds, left, right)
         carried = np.zeros((2, larger.length, len(s)), dtype=complex)
         carried[:, self._rows] = basis.combine(left), basis.combine(right)
-        weights = weights_at(larger, s, speeds)
-        transposed = Weights(weights.terms * [[term.symmetry] for term in larger.terms], weights.entries)
-        g, f = self._operator.apply(transposed, carried[0]), self._operator.apply(weights, carried[1])
+        g, f = shape_forces(self._operator, s, speeds, carried)
         change = (carried[0] * f).sum(axis=0) - at_root
         g[self._rows] = f[self._rows] = 0
         change -= (g * self._solver.solve(as_real(f)).view(complex)).sum(axis=0)
         return -np.array([change, by_speed]) / by_s
 
 
+def shape_forces(
+    operator: Operator, s: np.ndarray, speeds: np.ndarray, shapes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Q' l and Q r, from the left and the right shapes."""
+    weights = weights_at(operator.pencil, s, speeds)
+    transposed = Weights(weights.terms * [[term.symmetry] for term in operator.pencil.terms], weights.entries)
+    return operator.apply(transposed, shapes[0]), operator.apply(weights, shapes[1])
+
+
 def slopes_of(basis: Basis, s: np.ndarray, speeds: np.ndarray) -> np.ndarray:
     """ds/dW of these roots."""
-    _, by_s, by_speed = _forms(basis, s, speeds, *_shapes(basis, s, speeds))
+    _, by_s, by_speed = root_forms(basis, s, speeds, *root_shapes(basis, s, speeds))
     return -by_speed / by_s
 
 
-def _forms(basis: Basis, s: np.ndarray, speeds: np.ndarray, left: np.ndarray, right: np.ndarray) -> list[np.ndarray]:
+def root_forms(
+    basis: Basis, s: np.ndarray, speeds: np.ndarray, left: np.ndarray, right: np.ndarray
+) -> list[np.ndarray]:
     """l' Q r, and its derivatives by s and by the speed."""
     pencil, step = basis.pencil, _SPEED_STEP * np.maximum(speeds, abs(s))
     points = weights_at(pencil, s, speeds), weights_at(pencil, s, speeds, True), weights_at(pencil, s, speeds + step)
@@ -58,7 +67,7 @@ def _forms(basis: Basis, s: np.ndarray, speeds: np.ndarray, left: np.ndarray, ri
     return [at_root, by_s, (beside - at_root) / step]
 
 
-def _shapes(basis: Basis, s: np.ndarray, speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def root_shapes(basis: Basis, s: np.ndarray, speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The left and the right ones on the basis, in columns, by inverse iteration."""
     mixes = ((s * (1 + _BESIDE))[:, None] ** np.arange(3))[..., None]
     start = np.random.default_rng(0).normal(size=(len(basis), 2)) @ [1, 1j]
