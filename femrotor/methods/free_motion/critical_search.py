@@ -16,7 +16,7 @@ from femrotor.model.bearing import table_of
 from femrotor.model.rotor import first_not_round, layout_of
 
 _BEYOND = 1.02  # a crossing may move this far past an end of the range
-_DAMPED = 2  # |s| over the frequency, for a root that is mostly the bearings' own
+_DAMPED = 2.5  # |s| over the frequency, for a root that is mostly the bearings' own
 
 
 @dataclass(frozen=True)
