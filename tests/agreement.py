@@ -62,7 +62,7 @@ def static(rotor, low, top, random):
         return
     names = ("deflection_m", "part_force_y_n", "part_moment_y_n_m", "bending_moment_n_m")
     error = max(_change(getattr(found, name), getattr(exact, name)) for name in names)
-    yield "static", error, None, found.estimated_error
+    yield "static", error, TOLERANCE, found.estimated_error
 
 
 def unbalance(rotor, low, top, random):
@@ -72,7 +72,7 @@ def unbalance(rotor, low, top, random):
         for each in (found, exact)
     ]
     error = max(_change(*np.array(motions)), _change(found.part_force_n, exact.part_force_n))
-    yield "unbalance response", error, None, getattr(found, "response_error", None)
+    yield "unbalance response", error, TOLERANCE, found.estimated_error
     yield "response peaks", distance(found.peak_speed_rad_s, exact.peak_speed_rad_s), None, None
 
 
@@ -82,8 +82,8 @@ def frequency_response(rotor, low, top, random):
     yield (
         "frequency response",
         _change(found.receptance_m_per_n, exact.receptance_m_per_n),
-        None,
-        getattr(found, "response_error", None),
+        TOLERANCE,
+        found.estimated_error,
     )
 
 

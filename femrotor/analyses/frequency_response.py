@@ -1,6 +1,6 @@
 """How does one point of the rotor move when another is shaken?"""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -13,10 +13,25 @@ from femrotor.methods.exact.responses import exact_receptances
 from femrotor.methods.forced_motion.cautions import steady_cautions
 from femrotor.methods.forced_motion.driven import forced_for
 from femrotor.methods.forced_motion.probes import along, point_words, probe_columns, probe_places, probes_of
+from femrotor.methods.forced_motion.response_error import (
+    Checked,
+    finer_than,
+    relative_change,
+    telling,
+    within_tolerance,
+)
 from femrotor.methods.meshing.radial_shapes import Extent
 from femrotor.methods.meshing.refinement import Solved
-from femrotor.methods.orbits import phase, without_round_off
-from femrotor.methods.request import FORCED_METHODS, check_method, request_for, speed_of, speeds_of, with_nodes_at
+from femrotor.methods.orbits import major, phase, without_round_off
+from femrotor.methods.request import (
+    FORCED_METHODS,
+    Request,
+    check_method,
+    request_for,
+    speed_of,
+    speeds_of,
+    with_nodes_at,
+)
 from femrotor.model import Rotor
 from femrotor.results.columns import SolvedResult, method_words, speed_words
 from femrotor.results.output import Output
@@ -101,31 +116,20 @@ def frequency_response(
     probes = [
         replace(p, angle=angle if p.angle is None else p.angle) for p in probes_of(rotor, force if at is None else at)
     ]
-    marked = with_nodes_at(request, [force, *probes]).at(spin)
-    if method == "exact":
-        exact = NetworkMethod(marked.rotor, "lateral", spin)
-        solved: Solved[Any] = Solved(marked, exact, None)
-        receptances, cautions = partial(exact_receptances, exact), partial(steady_cautions, exact)
-    else:
-        forced, solved = forced_for(marked, given.max(), spin, Extent(1.5 * given.max(), spin))
-        receptances, cautions = partial(forced.receptances), partial(forced.cautions)
-    bounded = (given > 0) | (not solved.method.rigid_motions)
-    warnings = ["the rotor is free to move, so a steady force, at 0 Hz, has no response"] * (not bounded.all())
-
-    motions, places = np.zeros((len(given), len(probes) + 1, 2), dtype=complex), probe_places(rotor, [*probes, force])
-    if bounded.any():
-        motions[bounded] = receptances(given[bounded], spin, places[-1], angle, places)
+    marked, places = with_nodes_at(request, [force, *probes]).at(spin), probe_places(rotor, [*probes, force])
+    checked = within_tolerance(marked, partial(_shaken, given, spin, angle, places))
+    (solved, warnings), (motions, cautions) = checked.for_result(request), checked.outcome
+    bounded = np.isfinite(motions).all(axis=(1, 2))
+    warnings += ["the rotor is free to move, so a steady force, at 0 Hz, has no response"] * (not bounded.all())
     columns = probe_columns(rotor, probes)
     readings = without_round_off(along(columns["angle_rad"], motions[:, :-1]), abs(motions).max(axis=(1, 2))[:, None])
-    receptance = np.ascontiguousarray(np.where(bounded, readings.T, np.nan))
+    receptance = np.ascontiguousarray(readings.T)
 
     settings = {
         f"force_{name}": values[0].item()
         for name, values in probe_columns(rotor, [replace(force, angle=angle)]).items()
     }
-    made = replace(solved, request=request).provenance(
-        {"speed_rad_s": spin, **settings}, warnings + cautions(spin, spin, given.max())
-    )
+    made = solved.provenance({"speed_rad_s": spin, **settings}, warnings + cautions(spin, spin, given.max()))
     flat: dict[str, Any] = {name: np.repeat(values, len(given)) for name, values in columns.items()}
     return announced(
         FrequencyResponseResult(
@@ -139,3 +143,28 @@ def frequency_response(
             speed_rad_s=spin,
         )
     )
+
+
+def _shaken(
+    frequencies: np.ndarray, spin: float, angle: float, places: np.ndarray, request: Request
+) -> Checked[tuple[np.ndarray, Callable[[float, float, float], list[str]]]]:
+    """(frequencies, places, 2) the motions for a force at the last place, and what gives the cautions."""
+    extent, motions = Extent(1.5 * frequencies.max(), spin), np.full((len(frequencies), len(places), 2), np.nan + 0j)
+    if request.method == "exact":
+        request.modes_within(frequencies.max())
+        exact = NetworkMethod(request.rotor, "lateral", spin)
+        solved: Solved[Any] = Solved(request, exact, None)
+        receptances, cautions = partial(exact_receptances, exact), partial(steady_cautions, exact)
+    else:
+        forced, solved = forced_for(request, frequencies.max(), spin, extent)
+        receptances, cautions = partial(forced.receptances), partial(forced.cautions)
+    rows = np.flatnonzero((frequencies > 0) | (not solved.method.rigid_motions))
+    if len(rows):
+        motions[rows] = receptances(frequencies[rows], spin, places[-1], angle, places)
+    if not (request.tolerance and len(rows)):
+        return Checked(solved, (motions, cautions))
+    rows = rows[np.argsort(frequencies[rows])]
+    rows = rows[telling(major(motions[rows]).max(axis=1))]
+    fine = finer_than(forced, request, extent).receptances(frequencies[rows], spin, places[-1], angle, places)
+    change = relative_change(motions[rows, :-1], fine[:, :-1], major(fine[:, -1]))
+    return Checked(solved, (motions, cautions), change)

@@ -11,15 +11,13 @@ from femrotor.methods.beam_error import beam_warnings
 from femrotor.methods.bearing_speeds import table_warnings
 from femrotor.methods.exact.statics import ExactEquilibrium
 from femrotor.methods.forces.holders import holder_columns, joints_of, undetermined
+from femrotor.methods.forces.static_error import checked_equilibrium
 from femrotor.methods.forces.statics import (
-    DEFAULT_DEGREE,
-    DEFAULT_ELEMENTS,
     GRAVITY,
     Equilibrium,
-    equilibrium,
 )
 from femrotor.methods.modes import shape_places
-from femrotor.methods.request import FORCED_METHODS, check_method, check_rotor, checked_mesh, speed_of
+from femrotor.methods.request import FORCED_METHODS, check_method, check_rotor, speed_of
 from femrotor.model import Rotor
 from femrotor.model.doubts import doubts_about
 from femrotor.model.parts import mounts_of
@@ -148,13 +146,12 @@ def static(
     spin = speed_of("speed", speed)
     settings: dict[str, Any] = {"speed_rad_s": spin, "method": method}
     found: Equilibrium | ExactEquilibrium
+    error = None
     if method == "exact":
         found = ExactEquilibrium(rotor, spin)
     else:
-        if elements is None:
-            elements, degree = DEFAULT_ELEMENTS, DEFAULT_DEGREE if degree is None else degree
-        found = equilibrium(rotor, checked_mesh(rotor, elements, degree), spin)
-        settings |= {"elements": int(elements), "degree": found.mesh.degree}
+        found, count, error = checked_equilibrium(rotor, spin, elements, degree)
+        settings |= {"elements": count, "degree": found.mesh.degree}
     mesh, layout = found.mesh, layout_of(rotor)
 
     joints = joints_of(found.holders, mesh)
@@ -173,7 +170,7 @@ def static(
             settings=settings,
             warnings=(*doubts_about(rotor), *warnings, *beam_warnings(rotor)),
             element_count=len(mesh.elements) if method == "fem" else None,
-            estimated_error=None,
+            estimated_error=error,
             frame="fixed",
             position_m=layout.positions(places).round(12) + 0.0,
             shaft=layout.shaft_at(places),

@@ -14,6 +14,7 @@ from femrotor.methods.exact.responses import ExactRig
 from femrotor.methods.forced_motion.driven import forced_for
 from femrotor.methods.forced_motion.loads import driving_ratios
 from femrotor.methods.forced_motion.probes import along, point_words, probe_columns, probe_places, probes_of
+from femrotor.methods.forced_motion.response_error import Checked, finer_than, scan_change, within_tolerance
 from femrotor.methods.forced_motion.response_scan import Readings, Synchronous
 from femrotor.methods.forced_motion.rig import Rig
 from femrotor.methods.forces.holders import holder_columns, undetermined
@@ -28,13 +29,12 @@ from femrotor.results.columns import SolvedResult, method_words, range_words
 from femrotor.results.output import Output
 from femrotor.results.output_rows import probe_output_rows, reaction_rows
 from femrotor.results.result import announced, measured, part_rows, rows_of
-from femrotor.solvers.response.peaks import Peaks
+from femrotor.solvers.response.peaks import UNDAMPED, Peaks
 from femrotor.solvers.threads import single_threaded
 from femrotor.tables import Table, figures, fixed, printable, spread
 from femrotor.units import RPM
 
 _SHAPE_INTERVALS, _MOST_ROWS = 80, 30
-_UNDAMPED = 1e7  # an amplification factor that only round-off keeps finite
 _ROWS = (
     *("speed_rad_s", "speed_rpm", "order", "position_m", "shaft", "angle_rad", "major_m", "minor_m"),
     *("x_amplitude_m", "x_phase_rad", "y_amplitude_m", "y_phase_rad", "amplitude_m", "phase_rad"),
@@ -239,11 +239,22 @@ def unbalance_response(
         raise InputError(
             "nothing drives the rotor; add an [[unbalance]], a [[bow]] or a disk's skew to a shaft that spins"
         )
-    return UnbalanceCases(request, [request.rotor], given).response(0, probes)
+    return _result(
+        request, within_tolerance(request, lambda aim: UnbalanceCases(aim, [aim.rotor], given).scan(0, probes))
+    )
 
 
 def _orders(rotor: Rotor) -> list[float]:
     return sorted({*map(abs, driving_ratios(rotor)), *[2.0] * bool(first_not_round(rotor))})
+
+
+class _Scan(NamedTuple):
+    rig: Rig | ExactRig
+    given: np.ndarray
+    ends: tuple[float, float]
+    columns: dict[str, np.ndarray]
+    scanned: tuple[np.ndarray, Readings, Peaks]
+    warnings: list[str]
 
 
 class UnbalanceCases:
@@ -258,40 +269,40 @@ class UnbalanceCases:
         meshed = with_nodes_at(request, points) if points else request
         shape_places = mesh_of(request.rotor, _SHAPE_INTERVALS).places
         self._rig: Rig | ExactRig
+        self._finer: Rig | None = None
         if request.method == "exact":
             request.modes_within(frequency)
             exact = NetworkMethod(meshed.rotor, "lateral", high)
             self._solved: Solved[Any] = Solved(meshed, exact, None)
             self._rig = ExactRig(exact, cases, shape_places)
         else:
-            forced, self._solved = forced_for(meshed, frequency, high, Extent(1.5 * frequency, high))
-            self._rig = Rig(forced, cases, shape_places, self._low, high)
+            forced, self._solved = forced_for(meshed, frequency, high, extent := Extent(1.5 * frequency, high))
+            self._rig = Rig(forced, cases, shape_places, (self._low, high))
+            if request.tolerance:
+                self._finer = Rig(finer_than(forced, meshed, extent), cases, shape_places)
         self.mesh = self._rig.mesh
 
     def response(self, number: int, probes: list[Probe]) -> UnbalanceResult:
+        return _result(replace(self._request, rotor=self._cases[number]), self.scan(number, probes))
+
+    def scan(self, number: int, probes: list[Probe]) -> Checked[_Scan]:
         rotor, given, low, warnings = self._cases[number], self._given, self._low, list(self._warnings)
         rig, orders, high = self._rig, _orders(rotor), float(given.max())
         if not low and rotor.bows and rig.rigid_motions:
             low = min(float(given[given > 0].min()), high / 1000)
             warnings.append("a rotor that is free to move has no place of rest for its bow, so the speed 0 is left out")
         columns = probe_columns(rotor, probes)
-        response = rig.response(number, orders, probe_places(rotor, probes))
+        response = rig.response(number, orders, places := probe_places(rotor, probes))
         sweep = Synchronous(response, len(orders), columns["angle_rad"], len(rig.holders) + len(rig.joints.nodes))
-        scanned = sweep.scanned(np.unique(given[given >= low]), low, high)
+        scanned = sweep.scanned(speeds := np.unique(given[given >= low]), low, high)
         warnings += undetermined(rig.holders)[1] + rig.cautions(low, high, orders[-1] * high)
-        solved = replace(self._solved, request=replace(self._request, rotor=rotor))
-        return _result(solved, rig, given, (low, high), columns, scanned, warnings)
+        change = scan_change(self._finer.response(number, orders, places), speeds, *scanned) if self._finer else 0.0
+        return Checked(self._solved, _Scan(rig, given, (low, high), columns, scanned, warnings), change)
 
 
-def _result(
-    solved: Solved[Any],
-    rig: Rig | ExactRig,
-    given: np.ndarray,
-    ends: tuple[float, float],
-    columns: dict[str, np.ndarray],
-    scanned: tuple[np.ndarray, Readings, Peaks],
-    warnings: list[str],
-) -> UnbalanceResult:
+def _result(request: Request, checked: Checked[_Scan]) -> UnbalanceResult:
+    rig, given, ends, columns, scanned, warnings = checked.outcome
+    solved, doubts = checked.for_result(request)
     (low, high), (scan, found, peaks), rotor, mesh = ends, scanned, solved.request.rotor, rig.mesh
     orders, layout, probes = _orders(rotor), layout_of(rotor), len(columns["shaft"])
     found.probes[:] = without_round_off(found.probes, abs(found.shape).max(axis=(2, 3), keepdims=True))
@@ -310,9 +321,8 @@ def _result(
         rows |= {f"{name}amplitude_m": abs(values), f"{name}phase_rad": phase(values)}
     flat: dict[str, Any] = {name: np.broadcast_to(values, size).flatten() for name, values in rows.items()}
 
-    with np.errstate(divide="ignore"):
-        factor = peaks.place / (peaks.upper - peaks.lower)
-    undamped = factor > _UNDAMPED
+    factor = peaks.amplification
+    undamped = factor > UNDAMPED
     forces = major(found.forces).max(axis=1)
     strongest = scan[forces.argmax(axis=0)]
     unbounded = (abs(strongest[:, None] / peaks.place[undamped] - 1) < 1e-6).any(axis=1)
@@ -324,7 +334,7 @@ def _result(
     warnings += ["a resonance has no damping, so the response there is unbounded"] * bool(undamped.any())
     return announced(
         UnbalanceResult(
-            **solved.provenance({"min_speed_rad_s": low, "max_speed_rad_s": high}, warnings),
+            **solved.provenance({"min_speed_rad_s": low, "max_speed_rad_s": high}, warnings + doubts),
             **flat,
             peak_speed_rad_s=peaks.place,
             peak_speed_rpm=peaks.place / RPM,

@@ -134,7 +134,7 @@ def _guesses(moments: np.ndarray, points: int, random: np.random.Generator) -> n
     """Within the unit circle, or just outside it. Several roots that the moments do not tell apart get a ring."""
     hankel = linalg.hankel(moments[:_MOMENTS], moments[_MOMENTS - 1 :])
     left, sizes, right = np.linalg.svd(hankel[:, :-1])
-    rank = np.count_nonzero(sizes > _NOISE * max(sizes[0], 1))
+    rank = int((sizes > _NOISE * max(sizes[0], 1)).sum())
     nodes = np.linalg.eigvals(left[:, :rank].conj().T @ hankel[:, 1:] @ right[:rank].conj().T / sizes[:rank])
     growth = np.maximum(abs(nodes), 1) ** (len(moments) - 1)
     weights = np.linalg.lstsq(nodes ** np.arange(len(moments))[:, None] / growth, moments)[0] / growth

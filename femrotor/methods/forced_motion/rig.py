@@ -32,15 +32,17 @@ Solve = Callable[[Points, bool], np.ndarray]  # gives (points, harmonics, coordi
 
 
 class Rig:
-    def __init__(self, forced: Forced, cases: list[Rotor], shape_places: np.ndarray, low: float, high: float) -> None:
-        """The cases are rotors that differ only in their loads, and are to be driven from speed `low` to `high`."""
+    def __init__(
+        self, forced: Forced, cases: list[Rotor], shape_places: np.ndarray, scan: tuple[float, float] | None = None
+    ) -> None:
+        """The cases are rotors that differ only in their loads. Without a range to `scan`, few speeds are solved."""
         self.forced, self.mesh, self.shape_places = forced, forced.mesh, shape_places
         self.rigid_motions = forced.rigid_motions
         self.holders = holders_of(forced.rotor, forced.mesh)
         self.joints = joints_of(self.holders, forced.mesh)
         blocks = blocks_of(forced.rotor, forced.mesh)
         self._forces = PartForces(self.holders, blocks, forced.numbering, forced.own.unit, 2)
-        self.is_prepared = self._has_many_loads = False
+        self.is_prepared, self._needs_poles, self._prefers_direct = False, bool(scan), not scan
         self._direct: DirectSolver | None = None
         # A slow free rotor is all but singular, and only a basis keeps its rigid-body motions apart.
         self._may_turn_direct = not (forced.periodic or forced.rigid_motions or forced.pencil.length > _LONGEST)
@@ -50,8 +52,8 @@ class Rig:
         self._cautions = cache(forced.cautions)
         weight = [gravity(forced)] if forced.turning else []
         self._loads = [turning_loads(forced, case) + weight for case in cases]
-        if len(cases) > 1:
-            self._prepare([each for loads in self._loads for each in loads], low, high)
+        if scan and len(cases) > 1:
+            self._prepare([each for loads in self._loads for each in loads], *scan)
 
     def cautions(self, low: float, high: float, frequency: float) -> list[str]:
         return self._cautions(low, high, frequency) + (weight_warnings(self.forced.own) if self.forced.turning else [])
@@ -62,7 +64,7 @@ class Rig:
     def _prepare(self, excitations: list[Excitation], low: float, high: float) -> None:
         """For many loads. The poles that they share need a basis that holds the response to a random mixture."""
         forced, random, self.is_prepared = self.forced, np.random.default_rng(0), True
-        self._has_many_loads = len(excitations) * _ROWS_PER_LOAD >= forced.pencil.length
+        self._prefers_direct = len(excitations) * _ROWS_PER_LOAD >= forced.pencil.length
         for ratio in dict.fromkeys(each.ratio for each in excitations):
             alike = [each for each in excitations if each.ratio == ratio]
             sizes = [forced.basis.deflections(each.loads) @ [1, high**2] or 1 for each in alike]
@@ -84,7 +86,7 @@ class Rig:
         forced = self.forced
         if self._may_turn_direct and checked and len(points.speeds) * forced.pencil.length <= _MOST_ENTRIES:
             loaded = points.take(np.flatnonzero(abs(points.amounts) @ loads.any(axis=0)))
-            if self._has_many_loads or not forced.harmonic.explores_within(_LARGEST_BASIS, loads, loaded):
+            if self._prefers_direct or not forced.harmonic.explores_within(_LARGEST_BASIS, loads, loaded):
                 self._may_turn_direct = False
                 if not forced.stiffness.form.is_wide:
                     self._direct = DirectSolver(forced.stiffness, forced.basis, self.is_prepared)
@@ -93,7 +95,7 @@ class Rig:
                 varying.prepare(points.speeds)
             with suppress(SolverError):  # the basis is slower, but copes with more
                 found = self._direct.solve(spans, loads, points)
-                if not self._near_poles:
+                if self._needs_poles and not self._near_poles:
                     self._direct.grow_basis(found, points)
                 return found[:, None]
             self._direct, checked = None, True

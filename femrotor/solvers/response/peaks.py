@@ -14,6 +14,7 @@ _AROUND = np.array([0.12, 0.4, 0.75, 1.25, 2.1, 4, 9])
 # Shares of a pole's place. A faint resonance has its antiresonance close by, and beyond that the curve has a top.
 _FURTHER = 2.0 ** np.arange(-10, -5)
 _MOST_LOOKS = 5
+UNDAMPED = 1e7  # an amplification factor that only round-off keeps finite
 Curves = Callable[[np.ndarray, np.ndarray], np.ndarray]  # from places and the curve of each to its value there
 
 
@@ -23,6 +24,11 @@ class Peaks(NamedTuple):
     height: np.ndarray
     lower: np.ndarray  # the half-power points; NaN where the curve does not fall so far within the grid
     upper: np.ndarray
+
+    @property
+    def amplification(self) -> np.ndarray:
+        with np.errstate(divide="ignore"):
+            return self.place / (self.upper - self.lower)
 
 
 def filled_grid(given: np.ndarray, low: float, high: float) -> np.ndarray:
