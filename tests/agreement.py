@@ -1,15 +1,25 @@
-"""Sets the finite elements, with their default options, beside the exact solution of one machine.
+"""Sets the finite elements, with their default options, beside the exact solution of one machine."""
 
-Each comparison gives rows of a name, the true error, the tolerance, and the finite elements' own estimate or None.
-An error is infinite if the two methods list different numbers of things.
-"""
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import femrotor as fr
 
-TOLERANCE = 1e-4
+TOLERANCE, ROUND_OFF = 1e-4, 1e-11
+# The tolerance is on roots. An onset or a broad peak is placed by a small difference of them, and has no estimate.
+PLACES = 1e-3
+
+
+class Row(NamedTuple):
+    name: str
+    error: float  # infinite if the two methods list different numbers of things
+    estimate: float | None = None
+
+    @property
+    def holds(self):
+        return self.error <= (min(TOLERANCE, 2 * self.estimate + ROUND_OFF) if self.estimate else PLACES)
 
 
 def both(analysis, *arguments, **options):
@@ -30,19 +40,19 @@ def modal(rotor, low, top, random):
         found, exact = both(fr.modal, rotor, speed, modes=modes if motion == "lateral" else 4, motion=motion)
         same = (found.rigid_body_motions, len(found.real_roots)) == (exact.rigid_body_motions, len(exact.real_roots))
         error = distance(found.eigenvalue, exact.eigenvalue) if same else np.inf
-        yield f"{motion} modes", error, TOLERANCE, found.estimated_error
+        yield Row(f"{motion} modes", error, found.estimated_error)
 
 
 def critical(rotor, low, top, random):
     found, exact = both(fr.critical_speeds, rotor, top, min_speed=low, order=random.choice([1, 1, 1, 2, 0.5]))
-    yield "critical speeds", distance(found.speed_rad_s, exact.speed_rad_s), TOLERANCE, found.estimated_error
+    yield Row("critical speeds", distance(found.speed_rad_s, exact.speed_rad_s), found.estimated_error)
 
 
 def campbell(rotor, low, top, random):
     found, exact = both(fr.campbell, rotor, np.linspace(low, top, 9), modes=6)
     columns = zip(found.eigenvalue.T, exact.eigenvalue.T, strict=True)
     error = max(distance(a[abs(a) > 0], b[abs(b) > 0]) for a, b in columns)
-    yield "Campbell diagram", error, TOLERANCE, found.estimated_error
+    yield Row("Campbell diagram", error, found.estimated_error)
 
 
 def stability(rotor, low, top, random):
@@ -50,7 +60,7 @@ def stability(rotor, low, top, random):
         np.append(each.start_rad_s, each.end_rad_s) + 1e-9 * top
         for each in both(fr.stability, rotor, top, min_speed=low)
     )
-    yield "unstable ranges", distance(*ends), None, None
+    yield Row("unstable ranges", distance(*ends))
 
 
 def static(rotor, low, top, random):
@@ -62,7 +72,7 @@ def static(rotor, low, top, random):
         return
     names = ("deflection_m", "part_force_y_n", "part_moment_y_n_m", "bending_moment_n_m")
     error = max(_change(getattr(found, name), getattr(exact, name)) for name in names)
-    yield "static", error, TOLERANCE, found.estimated_error
+    yield Row("static", error, found.estimated_error)
 
 
 def unbalance(rotor, low, top, random):
@@ -72,19 +82,14 @@ def unbalance(rotor, low, top, random):
         for each in (found, exact)
     ]
     error = max(_change(*np.array(motions)), _change(found.part_force_n, exact.part_force_n))
-    yield "unbalance response", error, TOLERANCE, found.estimated_error
-    yield "response peaks", distance(found.peak_speed_rad_s, exact.peak_speed_rad_s), None, None
+    yield Row("unbalance response", error, found.estimated_error)
+    yield Row("response peaks", distance(found.peak_speed_rad_s, exact.peak_speed_rad_s))
 
 
 def frequency_response(rotor, low, top, random):
     place = fr.Probe(position=rotor.disks[0].position, shaft=rotor.disks[0].shaft, angle=0.4)
     found, exact = both(fr.frequency_response, rotor, np.linspace(top / 20, top, 12), force_at=place, speed=top / 2)
-    yield (
-        "frequency response",
-        _change(found.receptance_m_per_n, exact.receptance_m_per_n),
-        TOLERANCE,
-        found.estimated_error,
-    )
+    yield Row("frequency response", _change(found.receptance_m_per_n, exact.receptance_m_per_n), found.estimated_error)
 
 
 def _change(found, exact):

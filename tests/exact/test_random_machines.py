@@ -1,0 +1,15 @@
+"""The two methods share no numerics, so each checks the other. validation/accuracy/exact.py runs 500 machines."""
+
+import numpy as np
+import pytest
+from agreement import COMPARISONS
+from machines import KINDS, random_machine
+
+_IN_TURN = [name for name in COMPARISONS if name not in ("modal", "static")]
+
+
+@pytest.mark.parametrize("seed", range(len(KINDS)))
+def test_both_methods_agree_on_a_machine_of_each_kind(seed):
+    _, *machine = random_machine(seed)
+    for name in ("modal", "static", _IN_TURN[seed % len(_IN_TURN)]):
+        assert not [row for row in COMPARISONS[name](*machine, np.random.default_rng(seed)) if not row.holds]
