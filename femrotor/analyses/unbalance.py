@@ -272,7 +272,7 @@ class UnbalanceCases:
         self._finer: Rig | None = None
         if request.method == "exact":
             request.modes_within(frequency)
-            exact = NetworkMethod(meshed.rotor, "lateral", high)
+            exact = NetworkMethod(meshed.rotor, "lateral", self._low)
             self._solved: Solved[Any] = Solved(meshed, exact, None)
             self._rig = ExactRig(exact, cases, shape_places)
         else:

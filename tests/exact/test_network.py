@@ -126,6 +126,7 @@ def test_shapes_and_whirl_of_a_whole_machine_are_those_of_fine_elements():
     assert found.whirl_index == pytest.approx(exact.whirl_index, abs=1e-6)
     assert found.deflection == pytest.approx(exact.deflection, abs=1e-6)
     assert found.tilt == pytest.approx(exact.tilt, abs=1e-5 * abs(exact.tilt).max())
+    assert fr.compare(rotor, 500, modes=16).fem_mac == pytest.approx(1, abs=1e-5)
 
 
 def test_flexible_disks_on_damped_bearings_bend_as_on_fine_elements():

@@ -12,7 +12,7 @@ from femrotor.exact.search.crossings import OrderLine
 from femrotor.exact.search.spectrum import Spectrum
 from femrotor.methods.modes import ModeSet, Sampling, circular, in_order, shape_places
 from femrotor.model import Rotor
-from femrotor.model.rotor import labelled, layout_of, pedestal_places
+from femrotor.model.rotor import nearest, pedestal_places
 from femrotor.plate import plates_of
 from femrotor.solvers.speeds.levels import MOST_DAMPING
 
@@ -79,7 +79,7 @@ class NetworkMethod:
     def _shapes(self, motions: Motions) -> np.ndarray:
         """In torsional and axial motion, the one component takes the place of x."""
         joints, along = self.network.joints, motions.at(self._sampling.places)
-        own = np.concatenate([motions.joints[joints.on_shafts // joints.planes :], *motions.plates()])
+        own = np.concatenate([motions.joints[joints.on_shafts // joints.planes :], *motions.plates()])[self._own[2]]
         samples = np.hstack([along, [own, 0 * own]]).transpose(3, 1, 0, 2)
         if self.motion != "lateral":
             return samples[..., 0, :] * [1, 0, 0, 0]
@@ -91,10 +91,17 @@ class NetworkMethod:
         return Strains(self.network)
 
     @cached_property
-    def _sampling(self) -> Sampling:
-        rotor, carrying = self.rotor, pedestal_places(self.rotor)
-        own = [(carrying[each.name], label) for label, each in labelled(rotor, "pedestals")]
-        own = [pair for pair, each in zip(own, rotor.pedestals, strict=True) if each in self.network.joints.pedestals]
+    def _own(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The place and the owner of the pedestals' and the plates' unknowns, and their order from left to right."""
+        rotor, joints, carrying = self.rotor, self.network.joints, pedestal_places(self.rotor)
+        own = [(carrying[pedestal.name], "pedestals") for pedestal in joints.pedestals]
         for label, disk, plate in plates_of(rotor) if self.network.wheels else ():
-            own += [(layout_of(rotor).place_of(disk), label)] * len(plate.bending)
-        return Sampling(shape_places(rotor), np.array([z for z, _ in own]), np.array([o for _, o in own], dtype=str))
+            own += [(joints.layout.place_of(disk), label)] * len(plate.bending)
+        nodes = nearest(joints.places, np.array([place for place, _ in own]))
+        order = np.argsort(nodes, kind="stable")
+        return joints.places[nodes[order]], np.array([owner for _, owner in own], dtype=str)[order], order
+
+    @cached_property
+    def _sampling(self) -> Sampling:
+        """As that of the finite elements, so that the two methods' shapes can be paired."""
+        return Sampling(shape_places(self.rotor), *self._own[:2])
