@@ -82,6 +82,42 @@ def random_damped_rotor(seed):
     return replace(rotor, bearings=[*rotor.bearings, *bearings])
 
 
+def random_awkward_rotor(seed):
+    """A random damped rotor with what a forecast from waves misjudges: steep cones, necks, sleeves and thrust."""
+    rotor, random = random_damped_rotor(seed), np.random.default_rng([seed, 5])
+    sections = []
+    for section in rotor.sections:
+        outer, kind = section.outer_diameter, random.integers(5)
+        material = replace(section.material, internal_damping=1e-6 * (seed % 4 == 0), name=f"{len(sections)}")
+        section = replace(section, material=material)
+        if kind == 0:
+            ends = outer * random.permutation([1, 10 ** random.uniform(-0.8, 0.6)])
+            sections.append(replace(section, outer_diameter=ends.tolist(), inner_diameter=0))
+        elif kind == 1:  # many short steps
+            sizes = outer * random.uniform(0.9, 1.3, random.integers(3, 12))
+            sections += [replace(section, length=section.length / len(sizes), outer_diameter=size) for size in sizes]
+        elif kind == 2:
+            neck = replace(section, length=0.05 * section.length, outer_diameter=[outer / 3, outer], inner_diameter=0)
+            sections += [neck, replace(section, length=0.95 * section.length)]
+        else:
+            sections.append(replace(section, axial_force=(kind == 3) * random.uniform(0, 2e8) * outer**2))
+    start, length = random.uniform(0, 0.5, 2) * rotor.length
+    sleeve = fr.Sleeve(position=start, length=length, inner_diameter=0.12, outer_diameter=0.14, material=STEEL)
+    return replace(rotor, sections=sections, sleeves=[sleeve] * (seed % 2))
+
+
+def with_cones_cut(rotor):
+    """The same single shaft, with nodes that keep the diameters of each element within a ratio of 1.2."""
+    marks, start = [], 0.0
+    for section in rotor.sections:
+        if isinstance(section.outer_diameter, tuple):
+            a, b = section.outer_diameter
+            diameters = np.geomspace(a, b, 2 + int(abs(np.log(a / b)) / np.log(1.2)))[1:-1]
+            marks += [fr.Force(position=start + section.length * (d - a) / (b - a)) for d in diameters.tolist()]
+        start += section.length
+    return replace(rotor, forces=[*rotor.forces, *marks])
+
+
 def random_tabled_rotor(seed):
     """A turbomachine: wheels between two oil bearings, and seals, all against speed. It may be symmetric."""
     random = np.random.default_rng([seed, 4])

@@ -15,6 +15,8 @@ from femrotor.model.rotor import stations_of
 _MOST_TERMS = 9  # in an element's strains, which is degree 10
 _ASSEMBLY = 0.3  # the cost of an unknown that is assembled and left out, over that of one that is solved for
 _MOST_SLACK, _COARSEST = 100, 1e-3  # for a stretch that holds little of the energy: over the aim, and outright
+_SHORTEST = 1 / 40  # of the length: the elements that a taper gets on a forecast alone
+_HAIR = 1 + 1e-9  # so that a mesh meets an aim which is its own error
 
 
 class Plan(NamedTuple):
@@ -40,10 +42,14 @@ class Planner:
         self._terms = np.arange(1, _MOST_TERMS + 1)[:, None]
         if degree:
             self._terms = np.array([[1 if degree == CLASSIC_DEGREE else degree - 1]])
+        if stretches.tapers.any():
+            # Cutting a chamfer makes the uniform mesh very fine. It may carry no load, so that is left to the check.
+            counts = stretches._replace(tapers=0 * stretches.tapers).elements_for(self._aims, self._terms[-1])
+            counts = np.maximum(counts, element_counts(stretches.lengths, _SHORTEST * rotor.length))
+            self._aims = np.maximum(self._aims, stretches.errors(counts, self._terms[-1]) * _HAIR)
         self._interior = stretches.interior_counts(self._terms)
-        self._costs = (
-            2 * stretches.per_node + self._interior + stretches.interior_counts(np.maximum(self._terms, 2) + 2)
-        )
+        checking = stretches.interior_counts(np.maximum(self._terms, 2) + 2)
+        self._costs = 2 * stretches.per_node + self._interior + checking  # (terms, stretches) of an element
 
     def cheapest(self) -> Plan:
         """The plan that meets the aims with the fewest unknowns. Those of the mesh that checks it count too."""
@@ -62,10 +68,8 @@ class Planner:
         needed, uniform = needed[: row + 1], uniform[row]
         counts = np.where(needed <= uniform, uniform, np.inf)
         for count in () if self._degree or rotor.custom_parts else np.unique(uniform[uniform > 1]).tolist():
-            divisors = _divisors(count)
-            counts[:, uniform == count] = np.append(divisors, np.inf)[
-                divisors.searchsorted(needed[:, uniform == count])
-            ]
+            divisors, own = _divisors(count), uniform == count
+            counts[:, own] = np.append(divisors, np.inf)[divisors.searchsorted(needed[:, own])]
         chosen = (counts * self._costs[: row + 1]).argmin(axis=0)
         counts, terms = counts[chosen, each].astype(int), self._terms[chosen, 0]
         degree = CLASSIC_DEGREE
@@ -93,7 +97,7 @@ class Planner:
         most = goal
         while np.minimum(sums, most).sum(axis=1).max() > goal:
             most /= 1.5
-        self._aims = plan.errors * most / np.maximum(sums.max(axis=0), most) * (1 + 1e-9)
+        self._aims = plan.errors * most / np.maximum(sums.max(axis=0), most) * _HAIR
 
 
 @cache

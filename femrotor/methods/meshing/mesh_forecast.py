@@ -11,7 +11,7 @@ from femrotor.model import Rotor
 from femrotor.model.rotor import beams_between, layout_of, middles, rods_between, section_ends, stations_of
 
 _FREQUENCIES = np.geomspace(1e-4, 1e10, 200)
-_LEAST_PHASE = 1e-3  # so that a stretch without mass can be refined too
+_LEAST_PHASE, _LEAST_SHEAR = 1e-3, 1e-6  # a stretch without mass has no waves, yet may need refining
 _STEEPEST = 8  # a taper that ends nearer to a point carries little load there
 
 
@@ -74,21 +74,28 @@ class Stretches(NamedTuple):
 
     def errors(self, counts: np.ndarray, terms: np.ndarray) -> np.ndarray:
         """With this many elements in each stretch, if all of a mode's energy is there."""
-        return np.maximum(*((self._size(n) / counts) ** (2 * n) for n in self._fits(terms)))
+        return np.maximum(*((self._size(n, counts) / counts) ** (2 * n) for n in self._fits(terms)))
 
     def elements_for(self, errors: np.ndarray, terms: np.ndarray) -> np.ndarray:
         """The fewest in each stretch whose `errors` are at most these."""
-        return np.ceil(np.maximum(*(self._size(n) * errors ** (-0.5 / n) for n in self._fits(terms))))
+        counts = np.ones(1)
+        while True:  # a taper's size grows a little with the count
+            more = np.ceil(np.maximum(*(self._size(n, counts) * errors ** (-0.5 / n) for n in self._fits(terms))))
+            if not (self.tapers.any() and (more > counts).any()):
+                return more
+            counts = np.maximum(more, counts)
 
     def _fits(self, terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The terms in bending and in shear."""
         bending = terms if self.is_rod else np.maximum(terms, 2)
         return bending, np.where(self.shear > 0, terms, bending)
 
-    def _size(self, terms: np.ndarray) -> np.ndarray:
-        """The 2n-th root of the error of a single element."""
+    def _size(self, terms: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        """The 2n-th root of the error, times the count of elements."""
         wave, taper = _constants()[:, terms - 1]
-        return wave * self.phases * np.where(terms == 1, np.sqrt(self.shear), 1) + taper * self.tapers
+        # The terms of 1 / d fall by (r - 1) / (r + 1), where r^2 is the ratio of the thinnest element's diameters.
+        steepness = 4 * self.tapers / (1 + np.sqrt(1 + self.tapers / counts)) ** 2
+        return wave * self.phases * np.where(terms == 1, np.sqrt(self.shear), 1) + taper * steepness
 
 
 @cache
@@ -114,6 +121,7 @@ def stretches_of(rotor: Rotor, frequency: float, motion: str) -> Stretches:
     flexibility = lengths / (most + least) * (1 + tapers) ** 2
     if motion == "lateral":  # an axial force bends shapes without waves, as a taper does
         k = np.sqrt(k**2 + 2 * abs(ends.axial_force).max(axis=0) / (most + least))
+        shear = np.maximum(shear, _LEAST_SHEAR * np.isfinite(ends.shear_rigidity[0]))
     phases = np.maximum(k * lengths, _LEAST_PHASE * lengths / rotor.length)
     # An error from waves goes with the kinetic energy, and one from a taper with the strain energy.
     shares = np.maximum(phases / phases.sum(), (tapers > 0) * flexibility / flexibility.sum())
