@@ -42,7 +42,8 @@ def measured(analysis: Callable[..., Any], rotor: fr.Rotor, tolerance: float) ->
     fine = analysis(with_cones_cut(rotor), elements=30, degree=10)
     error = np.inf
     if len(found.eigenvalue) == len(fine.eigenvalue):  # roots that are nearly equal may change places
-        error = abs(fine.eigenvalue / found.eigenvalue[:, None] - 1).min(axis=1, initial=np.inf).max(initial=0)
+        floor = settings["speed_rad_s"] if found.frame == "rotating" else 0.0
+        error = refinement.farthest(found.eigenvalue, fine.eigenvalue, floor)
         if isinstance(found, fr.CriticalSpeedResult):
             error = max(error, abs(found.speed_rad_s / fine.speed_rad_s - 1).max(initial=0))
     of_estimate = error / found.estimated_error if error > ROUND_OFF else 0.0
