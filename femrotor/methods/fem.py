@@ -117,6 +117,13 @@ class FemMethod:
         self.carried_roots.append(np.array([values, speeds]))
         return self._carrier(values, speeds)
 
+    def worst_resolved(self, modes: ModeSet, which: np.ndarray, count: int) -> np.ndarray:
+        """Of these modes of the coarser mesh, the `count` that gain the most here. All, if that cannot be told."""
+        if len(which) <= count or not self._carrier:
+            return which
+        shapes = np.ascontiguousarray(modes.coordinates[which].T, dtype=complex)
+        return which[np.argsort(-self._carrier.misfits(modes.values[which], modes.speeds[which], shapes))[:count]]
+
     def has_more_roots(self) -> bool:
         """Than the coarser mesh has, within the circle of its last count."""
         count, counter = self._coarser.solver.last_count if self._coarser else None, RootCounter(self.stiffness)

@@ -89,6 +89,12 @@ def test_damped_roots_are_within_the_tolerance_and_twice_the_estimate(seed):
         assert found.eigenvalue == pytest.approx(fine.eigenvalue, rel=min(tolerance, 2 * found.estimated_error + 1e-11))
 
 
+def test_the_estimate_of_many_modes_finds_the_worst_though_it_is_not_the_highest():
+    rotor = random_awkward_rotor(47)
+    found, fine = fr.modal(rotor, 300, modes=72), fr.modal(with_cones_cut(rotor), 300, modes=72, elements=20, degree=10)
+    assert found.eigenvalue == pytest.approx(fine.eigenvalue, rel=2 * found.estimated_error)
+
+
 def test_a_failed_check_refines_only_where_the_error_is(monkeypatch):
     rotor, forecast, plans, cheapest = drum_and_quill(), local_mesh.stretches_of, [], local_mesh.Planner.cheapest
 

@@ -14,7 +14,7 @@ from femrotor.methods.request import Request
 from femrotor.model.rotor import first_not_round
 from femrotor.solvers.eigen.roots import oscillating
 
-_MOST_JUDGED, _SAMPLE = 48, 12
+_MOST_JUDGED, _WORST = 48, 12
 
 
 def solved_modes(request: Request, speed: float, count: int, skip_heavy: bool = False) -> Solved[ModeSet]:
@@ -49,18 +49,16 @@ def solved_at_rest(request: Request, count: int, speed: float, extent: Extent | 
 
 def modal_change(found: ModeSet, speed: float, count: int, finer: Method) -> float:
     """How far the roots move on a finer mesh. It is infinite if they were fewer than `count` and that has more."""
-    coarse = found.values[oscillating(found.values)]
-    if len(coarse) < count and len(coarse) < oscillating(finer.lowest(speed, len(coarse) + 1).values).sum():
+    judged = np.flatnonzero(oscillating(found.values))
+    if (rank := len(judged)) < count and rank < oscillating(finer.lowest(speed, rank + 1).values).sum():
         return np.inf
-    return root_change(coarse, np.full(len(coarse), speed), len(coarse), finer)
+    if rank > _MOST_JUDGED and isinstance(finer, FemMethod):  # each root that is carried costs a dense solve
+        judged = finer.worst_resolved(found, judged, _WORST)
+    return root_change(found.values[judged], np.full(len(judged), speed), rank, finer)
 
 
 def root_change(values: np.ndarray, speeds: np.ndarray, rank: int, finer: Method) -> float:
     """How far these roots, each among the lowest `rank` modes at its speed, are from those of a finer mesh."""
-    if len(values) > _MOST_JUDGED:  # the highest are the worst, and a few others stand for the rest
-        some = np.linspace(0, 1, _SAMPLE) ** 4 * (len(values) - _SAMPLE) + np.arange(_SAMPLE)
-        judged = np.argsort(-abs(values))[some.round().astype(int)]
-        values, speeds = values[judged], speeds[judged]
     if (carried := finer.carried(values, speeds)) is not None:
         distances = abs(carried[0])
     else:

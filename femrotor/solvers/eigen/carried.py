@@ -29,6 +29,16 @@ class Carrier:
         chunks = (slice(start, start + _AT_A_TIME) for start in range(0, len(values), _AT_A_TIME))
         return np.hstack([np.zeros((2, 0)), *(self._steps(values[each], speeds[each]) for each in chunks)])
 
+    def misfits(self, s: np.ndarray, speeds: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """The strain energy of the new unknowns over that of each shape, which ranks roots with no dense solve."""
+        larger = self._operator.pencil
+        carried = np.zeros((larger.length, len(s)), dtype=complex)
+        carried[self._rows] = self._basis.combine(right)
+        f = self._operator.apply(weights_at(larger, s, speeds), carried)
+        f[self._rows] = 0
+        added = np.vecdot(f.T, self._solver.solve(as_real(f)).view(complex).T)
+        return abs(added / np.vecdot(carried.T, (self._solver.energy @ carried).T))
+
     def _steps(self, s: np.ndarray, speeds: np.ndarray) -> np.ndarray:
         basis, larger = self._basis, self._operator.pencil
         left, right = root_shapes(basis, s, speeds)
