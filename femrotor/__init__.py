@@ -44,6 +44,7 @@ from femrotor.model import (
 from femrotor.model.changes import with_values
 from femrotor.model.measurement import Measurement
 from femrotor.model.points import NonlinearForce, Probe
+from femrotor.model.theories import with_theory
 from femrotor.moved import keep_old_module_names
 from femrotor.plots import plot
 from femrotor.results.sweep_result import SweepResult
@@ -124,5 +125,6 @@ __all__ = [
     "sweep",
     "transient",
     "unbalance_response",
+    "with_theory",
     "with_values",
 ]

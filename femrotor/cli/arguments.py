@@ -19,6 +19,7 @@ _CONVERT_OPTIONS: dict[str, dict[str, Any]] = {
     "degree": {},
     "speed": {"help": "for matrices: where to take the coefficients that change with speed"},
     "motion": {},
+    "theory": {},
 }
 _OUTPUTS = {
     ".h5": "the result",

@@ -32,12 +32,13 @@ def add_options(command: ArgumentParser, analysis: Analysis) -> None:
             details["type"] = getattr(values, details["type"])
         details["required"] = arguments[option].default is Parameter.empty
         command.add_argument("--" + option.replace("_", "-"), **OPTIONS.get(option, {}) | details)
+    command.add_argument("--theory", **OPTIONS["theory"])
     if analysis.has_dynamics:
         command.add_argument("--lumped-mass", action="store_true", help="put each element's mass at its ends")
 
 
 def rotor_and_options(model: str, analysis: Analysis, given: Namespace) -> tuple[Rotor, dict[str, Any]]:
-    rotor = rotor_in(model)
+    rotor = rotor_in(model, given.theory)
     if analysis.has_dynamics and given.lumped_mass:
         rotor = replace(rotor, lumped_mass=rotor.lumped_mass or True)
     return rotor, {option: value for option in analysis.options if (value := getattr(given, option)) is not None}

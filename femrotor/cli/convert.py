@@ -11,12 +11,14 @@ from femrotor.io import MATRIX_SUFFIXES, ROTOR_SUFFIXES, save
 from femrotor.io.files import check_destination
 from femrotor.io.loading import read_rotor
 from femrotor.model import Rotor
+from femrotor.model.theories import with_theory
 
 
-def rotor_in(path: str, always_sized: bool = False) -> Rotor:
+def rotor_in(path: str, theory: str | None, always_sized: bool = False) -> Rotor:
     """Load a rotor. An imported one's size is printed, so that a slip of units shows at once."""
     with located(path):
         rotor, imported = read_rotor(Path(path))
+        rotor = with_theory(rotor, theory) if theory else rotor
     if imported or always_sized:
         size = info(rotor)
         for doubt in size.warnings if always_sized else ():  # otherwise the analysis tells them
@@ -29,7 +31,7 @@ def rotor_in(path: str, always_sized: bool = False) -> Rotor:
 def convert(options: Namespace) -> int:
     target: Path = options.target
     check_destination(target, (*ROTOR_SUFFIXES, *MATRIX_SUFFIXES))
-    rotor = rotor_in(options.model, always_sized=True)
+    rotor = rotor_in(options.model, options.theory, always_sized=True)
     how = {name: value for name in ("degree", "speed", "motion") if (value := getattr(options, name)) is not None}
     if target.suffix.lower() in MATRIX_SUFFIXES:
         with located(options.model):

@@ -6,6 +6,7 @@ from femrotor.block import MOTIONS
 from femrotor.cli import values
 from femrotor.methods.free_motion.heavy_damping import HEAVY_DAMPING
 from femrotor.methods.request import DEFAULT_TOLERANCE, METHODS
+from femrotor.model.section import THEORIES
 
 # Each is passed to the analysis under its own name. One that is left out takes the analysis's default.
 OPTIONS: dict[str, dict[str, Any]] = {
@@ -34,6 +35,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "help": f"leave out modes with a damping ratio above {HEAVY_DAMPING}, and do not count them",
     },
     "method": {"choices": METHODS, "help": "how to solve (default fem)"},
+    "theory": {"type": values.theory, "help": f"for every section, in place of the model's: {', '.join(THEORIES)}"},
     "elements": {"type": values.count, "metavar": "N", "help": "no element is longer than the shaft's length / N"},
     "measured": {
         "type": values.frequencies,

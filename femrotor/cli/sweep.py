@@ -10,6 +10,7 @@ from femrotor.catalogue import ANALYSES
 from femrotor.cli import values
 from femrotor.cli.commands import MODEL_HELP, Parser, add_options, rotor_and_options
 from femrotor.cli.console import tell
+from femrotor.cli.options import OPTIONS
 from femrotor.errors import FemrotorError, InputError, brief, located, one_of
 from femrotor.results.result import Result
 from femrotor.studies.outputs import outputs_of
@@ -47,6 +48,7 @@ def add_sweep_options(command: ArgumentParser) -> None:
         metavar="PATH=SPREAD",
         help="evenly within +-5%%, +-0.1mm, LOW:HIGH or 'log LOW:HIGH'; or 'normal 2%%'; may be repeated",
     )
+    command.add_argument("--theory", **OPTIONS["theory"])
     command.add_argument("--samples", type=values.count, metavar="N", help="of the random values (default 100)")
     command.add_argument("--seed", type=int, metavar="N", help="of the random values (default 0)")
     command.add_argument("--jobs", type=values.count, metavar="N", help="run on this many processes")
@@ -57,7 +59,8 @@ def run_sweep(given: Namespace) -> Result:
     own = Parser(prog=f"femrotor {given.analysis}")
     analysis = ANALYSES[given.analysis]
     add_options(own, analysis)
-    rotor, own_options = rotor_and_options(given.model, analysis, own.parse_args(given.rest))
+    chosen = own.parse_args(given.rest, Namespace(theory=given.theory))
+    rotor, own_options = rotor_and_options(given.model, analysis, chosen)
     if given.jobs is not None and given.scheduler:
         raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
     stored = next((path for path in given.output or [] if path.suffix.lower() in STUDY_SUFFIXES), None)
@@ -67,6 +70,8 @@ def run_sweep(given: Namespace) -> Result:
         "grid": _by_path("--grid", given.grid, "1MN/m,2MN/m"),
         "random": _by_path("--random", given.random, "+-10%"),
     }
+    if given.theory and "theory" in map(str.strip, options["grid"]):
+        raise InputError("give --theory or a grid of theories, not both")
     options |= {name: getattr(given, name) for name in ("table", "samples", "seed", "jobs")}
     with _cluster(given.scheduler) as where, located(given.model):
         if given.view:  # a slip should show before the cases have run

@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from femrotor.errors import InputError, RotorWarning, brief
+from femrotor.errors import InputError, RotorWarning, brief, one_of
 from femrotor.io import load_frequencies
 from femrotor.methods.request import MOST_SPEEDS, count_within
 from femrotor.model.fields import checked
 from femrotor.model.measurement import Measurement
 from femrotor.model.points import Probe
+from femrotor.model.section import THEORIES
 from femrotor.units import SPEED, STIFFNESS, TIME, to_si
 from femrotor.units.numbers import doubt_about_point
 
@@ -63,6 +64,14 @@ def numbers(text: str) -> list[float]:
 
 def words(text: str) -> list[str]:
     return text.split(",")
+
+
+@_option
+def theory(text: str) -> str:
+    if "," in text:
+        raise InputError("give one theory; compare sets several side by side with --theories")
+    one_of("theory", text.lower(), THEORIES)
+    return text.lower()
 
 
 @_option
