@@ -22,7 +22,8 @@ from femrotor.analyses.unbalance import UnbalanceResult, unbalance_response
 from femrotor.assembly import System
 from femrotor.block import Block, Unknown, lateral
 from femrotor.errors import FemrotorError, InputError, RotorWarning, SolverError
-from femrotor.io import load, load_frequencies, load_result, save
+from femrotor.io import load, load_frequencies, load_result, load_shapes, save
+from femrotor.io.benchmark import save_benchmark
 from femrotor.mesh import Mesh
 from femrotor.model import (
     Bearing,
@@ -42,7 +43,7 @@ from femrotor.model import (
     Unbalance,
 )
 from femrotor.model.changes import with_values
-from femrotor.model.measurement import Measurement
+from femrotor.model.measurement import Measurement, ModeShape
 from femrotor.model.points import NonlinearForce, Probe
 from femrotor.model.theories import with_theory
 from femrotor.moved import keep_old_module_names
@@ -76,6 +77,7 @@ __all__ = [
     "Measurement",
     "Mesh",
     "ModalResult",
+    "ModeShape",
     "NonlinearForce",
     "Pedestal",
     "Point",
@@ -114,10 +116,12 @@ __all__ = [
     "load",
     "load_frequencies",
     "load_result",
+    "load_shapes",
     "modal",
     "plot",
     "report",
     "save",
+    "save_benchmark",
     "screening",
     "sensitivity",
     "stability",

@@ -21,6 +21,7 @@ from femrotor.analyses.stability import StabilityResult, stability
 from femrotor.analyses.static import StaticResult, static
 from femrotor.analyses.transient import TransientResult, transient
 from femrotor.analyses.unbalance import UnbalanceResult, unbalance_response
+from femrotor.convergence.question import FOLLOWED
 from femrotor.results.result import Result
 
 
@@ -106,10 +107,21 @@ _ENTRIES = (
     Analysis(
         converge,
         ConvergenceResult,
-        "how each mode converges as the mesh is refined",
-        "studies.draw_convergence",
-        options=("speed", "modes", "motion", "method", "elements", "degree"),
+        "how modes, critical speeds, instability, response peaks or sag converge, on our meshes or on yours",
+        "convergence.draw_convergence",
+        options=(
+            *("follow", "speed", "modes", "motion", "max_speed", "min_speed", "order", "speeds", "at"),
+            *("measured", "method", "elements", "degree"),
+        ),
         option_details={
+            "follow": {
+                "choices": FOLLOWED,
+                "help": "whose results (default: unbalance with --speeds, critical with --max-speed, or else modal)",
+            },
+            "max_speed": {"help": "the top of the range, for critical or stability"},
+            "order": {"type": "number", "help": "of the critical speeds (default 1)"},
+            "at": {"help": "for unbalance or static: a comma list of [SHAFT:]POSITION[@ANGLE]"},
+            "measured": {"help": "another program's frequencies or critical speeds on several meshes, to study those"},
             "elements": {"type": "counts", "metavar": "N,N,N", "help": "the meshes (default four doublings)"},
             "degree": {"type": "counts", "help": "one degree, or a comma list to refine by degree instead"},
             "method": {"choices": ("fem", "myklestad")},
@@ -119,9 +131,9 @@ _ENTRIES = (
     Analysis(
         compare,
         ComparisonResult,
-        "how finite elements, the exact solution, Myklestad's method and your own figures agree",
-        "studies.draw_comparison",
-        options=("speed", "modes", "max_speed", "order", "measured", *_MESH),
+        "how finite elements, the exact solution, Myklestad's method, beam theories and your own figures agree",
+        "comparison.draw_comparison",
+        options=("speed", "modes", "motion", "max_speed", "order", "measured", "shapes", "theories", *_MESH),
         option_details={
             "max_speed": {"help": "compare the critical speeds up to here, instead of modes"},
             "order": {"type": "number", "help": "of those critical speeds (default 1)"},

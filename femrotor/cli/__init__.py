@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from femrotor.cli.arguments import parsed
+from femrotor.cli.benchmark import run_benchmark
 from femrotor.cli.console import show, tell, warnings_told
 from femrotor.cli.convert import convert
 from femrotor.errors import FemrotorError, InputError, RotorWarning, WriteError
@@ -32,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             options = _parsed(argv)
             if options.command:
                 return _run(options, told)
-            return convert(options) if "target" in options else _validate(options)
+            return {"convert": convert, "benchmark": run_benchmark, "validate": _validate}[options.name](options)
     except FemrotorError as error:
         tell("error", _with_notes(str(error), error))
         return 2 if isinstance(error, InputError) else 1

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from femrotor.catalogue import ANALYSES
+from femrotor.cli.benchmark import add_benchmark_options
 from femrotor.cli.commands import MODEL_HELP, Parser, add_options, rotor_and_options
 from femrotor.cli.options import OPTIONS
 from femrotor.cli.sweep import add_sweep_options, run_sweep
@@ -78,6 +79,10 @@ def parser() -> ArgumentParser:
     )
     for option, details in _CONVERT_OPTIONS.items():
         convert.add_argument(f"--{option}", **OPTIONS[option] | details)
+
+    add_benchmark_options(
+        add("benchmark", "write the exact solution and the model as plain tables, for another program")
+    )
 
     validate = add("validate", "rerun every benchmark against its reference")
     validate.add_argument("--all", action="store_true", help="print every value, not the worst of each check")

@@ -40,7 +40,15 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "measured": {
         "type": values.frequencies,
         "metavar": "FILE.csv",
-        "help": "frequencies from a test or another program",
+        "help": "frequencies from a test or another program, on one mesh or several",
+    },
+    "shapes": {"type": values.shapes, "metavar": "FILE.csv", "help": "mode shapes from a test or another program"},
+    "theories": {
+        "type": values.words,
+        "nargs": "?",
+        "const": "all",
+        "metavar": "LIST",
+        "help": "set beam theories side by side: a comma list, or all of them",
     },
     "degree": {"type": values.count, "metavar": "P", "help": "of the elements, 3 to 16 (default 3 with --elements)"},
     "tolerance": {

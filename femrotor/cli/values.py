@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from femrotor.errors import InputError, RotorWarning, brief, one_of
-from femrotor.io import load_frequencies
+from femrotor.io import load_frequencies, load_shapes
 from femrotor.methods.request import MOST_SPEEDS, count_within
 from femrotor.model.fields import checked
-from femrotor.model.measurement import Measurement
+from femrotor.model.measurement import Measurement, ModeShape
 from femrotor.model.points import Probe
 from femrotor.model.section import THEORIES
 from femrotor.units import SPEED, STIFFNESS, TIME, to_si
@@ -77,6 +77,11 @@ def theory(text: str) -> str:
 @_option
 def frequencies(text: str) -> list[Measurement]:
     return load_frequencies(text)
+
+
+@_option
+def shapes(text: str) -> list[ModeShape]:
+    return load_shapes(text)
 
 
 @_option

@@ -8,15 +8,16 @@ from femrotor.assembly import System
 from femrotor.errors import InputError, brief, located
 from femrotor.io.exports import write_matrices, write_surface
 from femrotor.io.files import check_destination, write_whole, writing
-from femrotor.io.frequencies import read_frequencies
 from femrotor.io.loading import read_rotor
 from femrotor.io.meshes import FORMATS
 from femrotor.io.model_file import model_text
 from femrotor.io.overwriting import note_input
+from femrotor.io.readings.frequencies import read_frequencies
+from femrotor.io.readings.shapes import read_shapes
 from femrotor.io.spreadsheet import csv_bytes
 from femrotor.methods.request import checked_mesh
 from femrotor.model import Rotor
-from femrotor.model.measurement import Measurement
+from femrotor.model.measurement import Measurement, ModeShape
 from femrotor.results.result import Result
 
 ROTOR_SUFFIXES, MATRIX_SUFFIXES, SURFACE_SUFFIXES = (".toml", *FORMATS), (".mat", ".mtx"), (".vtu", ".pvd")
@@ -31,9 +32,15 @@ def load(path: str | PathLike[str]) -> Rotor:
 
 
 def load_frequencies(path: str | PathLike[str]) -> list[Measurement]:
-    """The frequencies in a CSV file or a workbook, for `compare`."""
+    """The frequencies in a CSV file or a workbook, for `compare` or `converge`. Those of a series know their mesh."""
     with located(str(path)):
         return read_frequencies(Path(path))
+
+
+def load_shapes(path: str | PathLike[str]) -> list[ModeShape]:
+    """The mode shapes in a CSV file or a workbook, for `compare`."""
+    with located(str(path)):
+        return read_shapes(Path(path))
 
 
 def load_result(path: str | PathLike[str]) -> Result:

@@ -46,22 +46,36 @@ def draw_info(new: NewFigure, result: Result) -> Figure:
 
 
 def draw_rotor(new: NewFigure, rotor: Rotor) -> Figure:
-    layout = layout_of(rotor)
-    left, right = layout.positions(layout.starts).min(), layout.positions(layout.stops).max()
-    extent = right - left
-    outlines = [(part, part.outline()) for part in parts_of(rotor) if part.outline_kind]
-    tubes = [diameters_at(part, np.arange(2))[0].max() / 2 for part in (*rotor.sections, *rotor.sleeves)]
-    top = max(tubes + [corners[:, 1].max() for _, corners in outlines]) + 0.07 * extent
-    bottom = -top - 0.05 * extent * bool(rotor.pedestals)
-    figure = titled_figure(new, (9.0, min(1.7 + 7.5 * (top - bottom) / extent, 9.0)), rotor.name or "Rotor")
+    left, right, bottom, top = _bounds(rotor)
+    figure = titled_figure(new, (9.0, min(1.7 + 7.5 * (top - bottom) / (right - left), 9.0)), rotor.name or "Rotor")
     axes = figure.subplots()
-    key = _draw_tubes(axes, rotor) | _draw_outlines(axes, outlines) | _draw_marks(axes, rotor, extent)
+    add_legend(figure, draw_section(axes, rotor))
+    axes.set(xlabel=AXIAL_LABEL, ylabel="radius (m)", aspect="equal")
+    return figure
+
+
+def draw_section(axes: Axes, rotor: Rotor) -> Key:
+    """Draw the rotor on these axes, and return the entries for a legend."""
+    left, right, bottom, top = _bounds(rotor)
+    extent = right - left
+    key = _draw_tubes(axes, rotor) | _draw_outlines(axes, _outlines(rotor)) | _draw_marks(axes, rotor, extent)
     key |= _draw_links(axes, rotor, extent, bottom + 0.03 * extent)
     axes.axhline(0, color="0.2", linewidth=0.5, linestyle="-.")
-    axes.set(xlim=(left - 0.06 * extent, right + 0.06 * extent), ylim=(bottom, top), aspect="equal")
-    axes.set(xlabel=AXIAL_LABEL, ylabel="radius (m)")
-    add_legend(figure, key)
-    return figure
+    axes.set(xlim=(left - 0.06 * extent, right + 0.06 * extent), ylim=(bottom, top))
+    return key
+
+
+def _outlines(rotor: Rotor) -> list[tuple[Part, np.ndarray]]:
+    return [(part, part.outline()) for part in parts_of(rotor) if part.outline_kind]
+
+
+def _bounds(rotor: Rotor) -> tuple[float, float, float, float]:
+    """The ends of the shafts, and the bottom and the top of the drawing."""
+    layout = layout_of(rotor)
+    left, right = layout.positions(layout.starts).min(), layout.positions(layout.stops).max()
+    tubes = [diameters_at(part, np.arange(2))[0].max() / 2 for part in (*rotor.sections, *rotor.sleeves)]
+    top = max(tubes + [corners[:, 1].max() for _, corners in _outlines(rotor)]) + 0.07 * (right - left)
+    return left, right, -top - 0.05 * (right - left) * bool(rotor.pedestals), top
 
 
 def marks_of(rotor: Rotor) -> list[tuple[float, str, Any]]:

@@ -1,19 +1,20 @@
 """Frequencies from a test or from another program, and the computed modes they belong to."""
 
-from collections.abc import Iterable
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from femrotor.errors import brief
-from femrotor.methods.meshing.matching import UNMATCHED
-from femrotor.methods.request import list_of
+from femrotor.errors import InputError, brief
+from femrotor.methods.meshing.matching import FARTHEST, UNMATCHED
+from femrotor.methods.request import count_within, list_of
 from femrotor.methods.senses import against
-from femrotor.model.measurement import Measurement
+from femrotor.model.measurement import MOST_MESHES, GivenMesh, Measurement, MeshFrequency, roundings
 from femrotor.results.columns import speed_words
 
 MOST_MEASUREMENTS = 190
-FARTHEST = 0.3  # a value further off than this share belongs to no mode
 _FAR = 0.1  # a pair that is further apart than this share gets a warning
 _SPLIT = 0.03  # a test may well find two equal frequencies this far apart
 _ALIKE = 1e-3  # frequencies that differ by less than this share cannot be told apart by a test
@@ -21,26 +22,59 @@ _TIE = 1.25  # two modes are about as near if their distances are within this ra
 
 
 def measurements_of(values: Iterable[Any] | None) -> list[Measurement]:
-    entries = [] if values is None else list_of("measured", values, MOST_MEASUREMENTS)
+    """From a list, or from a dict that has one for each number of elements."""
+    if isinstance(values, Mapping):
+        counts = list_of("measured", list(values), MOST_MESHES)
+        return [each for count in counts for each in _on_mesh(count, values[count])]
+    entries = [] if values is None else list_of("measured", values, MOST_MEASUREMENTS * MOST_MESHES)
+    if max(Counter(getattr(entry, "mesh", None) for entry in entries).values(), default=0) > MOST_MEASUREMENTS:
+        raise InputError(f"measured: give no more than the limit of {MOST_MEASUREMENTS} for one mesh or test")
     return [entry if isinstance(entry, Measurement) else Measurement(frequency=entry) for entry in entries]
 
 
+def _on_mesh(elements: object, values: Any) -> list[Measurement]:
+    """None or NaN stands for a mode that the mesh lacks."""
+    count = count_within("measured: the number of elements", elements, 10**12)
+    entries = list_of("measured", values, MOST_MEASUREMENTS)
+    rows = {row: entry for row, entry in enumerate(entries) if entry is not None and entry == entry}
+    given = measurements_of(list(rows.values()) or None)
+    # Only the number as it was typed shows its digits, which a change of unit hides.
+    typed = [re.match(r"\s*(\d+\.?\d*(e[+-]?\d+)?)", str(entry)) for entry in rows.values()]
+    numbers = [(match and float(match[1])) or each.frequency for match, each in zip(typed, given, strict=True)]
+    mesh = GivenMesh("elements", count, f"{count} elements")
+    return [
+        MeshFrequency(frequency=each.frequency, whirl=each.whirl, name=each.name, mesh=mesh, rounding=rounding, row=row)
+        for row, each, rounding in zip(rows, given, roundings(numbers), strict=True)
+    ]
+
+
+def opposite_whirls(measurements: Sequence[Measurement]) -> np.ndarray:
+    """The whirl that each measurement's mode cannot have."""
+    return np.array([{"forward": "backward", "backward": "forward"}.get(m.whirl or "", "") for m in measurements])
+
+
 def modes_measured(
-    measurements: list[Measurement], values: np.ndarray, whirl: np.ndarray, listed: int, sense: int
+    measurements: list[Measurement],
+    values: np.ndarray,
+    whirl: np.ndarray,
+    listed: int,
+    sense: int,
+    slack: np.ndarray | float = 0.0,
 ) -> tuple[np.ndarray, list[str]]:
     """For each measurement the index of its mode, no two the same, and warnings about all that are in doubt.
 
     A measurement never moves to a mode much further off in order to make room for another. Only the first `listed`
     modes are given out; the others are there so that a measurement of one of them is not taken for a listed one.
-    `sense` is that of the spin.
+    `sense` is that of the spin, and `slack` the share by which each measurement is known to be uncertain.
     """
     from scipy.optimize import linear_sum_assignment
 
     given = np.array([measurement.frequency for measurement in measurements])
-    opposite = np.array([{"forward": "backward", "backward": "forward"}.get(m.whirl or "", "") for m in measurements])
-    possible = (opposite[:, None] != whirl) & (abs(given[:, None] / values - 1) <= FARTHEST)
+    possible = (opposite_whirls(measurements)[:, None] != whirl) & (abs(given[:, None] / values - 1) <= FARTHEST)
     distances = np.where(possible, abs(np.log(given[:, None] / values)), np.inf)
-    near = possible & (distances <= 2 * distances.min(axis=1, initial=np.inf, keepdims=True) + _ALIKE)
+    near = possible & (
+        distances <= 2 * distances.min(axis=1, initial=np.inf, keepdims=True) + _ALIKE + np.reshape(slack, (-1, 1))
+    )
     # Of two equal frequencies, a measurement prefers a listed one, and then the one that unbalance excites.
     costs = distances**2 + 1e-9 * (whirl == against(sense)) + 2e-9 * (np.arange(len(values)) >= listed)
     rows, columns = linear_sum_assignment(np.where(near, costs, 1.0))

@@ -85,8 +85,6 @@ def test_a_column_for_each_mode_is_not_averaged(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("mode,3 elements (Hz),12 elements (Hz),6 elements (Hz)\n1,13,12.5,12.6\n", "finest .* '12 elements"),
-        ("mode,N=3 (Hz),N=24 (Hz)\n1,13,12.5\n", "finest .* 'N=24"),
         ("mode,probe 1 (Hz),probe 2 (Hz)\n1,12.4,12.6\n", "differ by 1.6% are averaged"),
         ("mode,f (Hz),damping\n1,12.5,0.01\n", r"column C \('damping'\): not read"),
         ("mode,f (Hz)\nfirst,12.5\nsecond,\n", r"row 3 \('second'\): taken for notes"),

@@ -1,4 +1,4 @@
-"""Pairs the modes of two solutions of one rotor, from different meshes or methods, by their shapes."""
+"""Pairs the modes of two solutions of one rotor, from different meshes or methods, by their shapes or by nearness."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from femrotor.methods.modes import ModeSet
 from femrotor.model import Rotor
 
 UNMATCHED = -1
+FARTHEST = 0.3  # two values that are further apart than this share are not of one thing
 
 
 def partners(modes: ModeSet, others: ModeSet, rotor: Rotor) -> np.ndarray:
@@ -17,6 +18,16 @@ def partners(modes: ModeSet, others: ModeSet, rotor: Rotor) -> np.ndarray:
         likeness = modes.likeness(others, rotor)
         rows, columns = linear_sum_assignment(0.02 * abs(np.log(abs(others.values / modes.values[:, None]))) - likeness)
         found[rows] = np.where(likeness[rows, columns] > 0.3, columns, UNMATCHED)
+    return found
+
+
+def nearest_partners(values: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """For each positive value, the index of its own among the others, where there are no shapes to go by."""
+    from scipy.optimize import linear_sum_assignment
+
+    distances, found = abs(np.log(others / values[:, None])), np.full(len(values), UNMATCHED)
+    rows, columns = linear_sum_assignment(np.minimum(distances, FARTHEST) ** 2)
+    found[rows] = np.where(distances[rows, columns] < FARTHEST, columns, UNMATCHED)
     return found
 
 

@@ -5,8 +5,11 @@ import numpy as np
 ROUND_OFF = 2e-13
 
 
-def richardson(sizes: np.ndarray, values: np.ndarray) -> tuple[float, float]:
-    """The order p and the limit f of  values = f + c sizes^p.  If the values do not converge so, p is NaN."""
+def richardson(sizes: np.ndarray, values: np.ndarray, noise: float = ROUND_OFF) -> tuple[float, float]:
+    """The order p and the limit f of  values = f + c sizes^p.  If the values do not converge so, p is NaN.
+
+    A relative change below the `noise` counts as none.
+    """
     from scipy.optimize import brentq
 
     first, second = np.diff(values)
@@ -18,15 +21,15 @@ def richardson(sizes: np.ndarray, values: np.ndarray) -> tuple[float, float]:
     if not coarse > middle > 0:
         return np.nan, values[2]
     least, most = 0.1, min(200, 600 / coarse)
-    if not (abs(second) > ROUND_OFF * values[2] and first * second > 0 and mismatch(least) < 0 < mismatch(most)):
+    if not (abs(second) > noise * abs(values[2]) and first * second > 0 and mismatch(least) < 0 < mismatch(most)):
         return np.nan, values[2]
     order = brentq(mismatch, least, most)
     return order, values[2] + second / np.expm1(order * middle)
 
 
-def finest_error(sizes: np.ndarray, values: np.ndarray, observed: float, expected: float) -> float:
+def finest_error(sizes: np.ndarray, values: np.ndarray, observed: float, expected: float, noise: float) -> float:
     """The relative error of the last value. An order above the expected one is luck, and is not counted on."""
     changes = abs(values[:2] / values[2] - 1)
     if np.isnan(observed):
-        return ROUND_OFF if changes[1] <= ROUND_OFF else float(changes.max())
+        return noise if changes[1] <= noise else float(changes.max())
     return float((changes / ((sizes[:2] / sizes[2]) ** min(observed, expected) - 1)).max())

@@ -1,0 +1,121 @@
+"""Finds which mode each figure belongs to, in a user's table of frequencies on several meshes.
+
+A row of the table is taken for one mode unless the figures say otherwise. Programs list modes by rising frequency, so
+two modes change rows on a mesh that puts them in another order.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from femrotor.errors import InputError
+from femrotor.methods.meshing.matching import UNMATCHED
+from femrotor.methods.meshing.richardson import richardson
+from femrotor.model.measurement import MOST_MESHES, GivenMesh, Measurement, MeshFrequency
+from femrotor.results.measurement import modes_measured, opposite_whirls
+
+# Costs of giving a figure to a mode, beside the logarithm of its error over the error that the finer meshes foretell.
+_OTHER_ROW, _OTHER_SIGN, _FORBIDDEN = 0.7, 3.0, 1e6
+_MOST_MISFIT = 1.5  # a figure leaves its row only for a mode that it fits as well as this
+
+
+class GivenTable(NamedTuple):
+    meshes: list[GivenMesh]  # from coarse to fine
+    rows: list[dict[int, MeshFrequency]]  # each by the index of its mesh
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return np.array([mesh.size for mesh in self.meshes])
+
+
+def is_series(given: list[Measurement]) -> bool:
+    return any(isinstance(each, MeshFrequency) for each in given)
+
+
+def table_of(given: list[Measurement]) -> GivenTable:
+    figures = [each for each in given if isinstance(each, MeshFrequency)]
+    meshes = sorted({each.mesh for each in figures}, key=lambda mesh: -mesh.size)
+    if len(figures) < len(given) or len(meshes) < 2:
+        raise InputError(
+            "measured: a convergence study needs frequencies on at least two meshes; head the columns like "
+            '"N=8 (Hz)" and "N=16 (Hz)", or give a column "elements". compare takes a single set'
+        )
+    if len(meshes) > MOST_MESHES:
+        raise InputError(f"measured: {len(meshes)} meshes are past the limit of {MOST_MESHES}")
+    if len({mesh.measure for mesh in meshes}) > 1 or len({mesh.size for mesh in meshes}) < len(meshes):
+        raise InputError("measured: the meshes must all differ, and be described in one way")
+    rows: dict[tuple[str, int], dict[int, MeshFrequency]] = {}
+    seen = Counter[tuple[str, GivenMesh]]()
+    for each in figures:
+        seen[each.name, each.mesh] += 1
+        key = (each.name, seen[each.name, each.mesh]) if each.row is None else ("", each.row)
+        rows.setdefault(key, {})[meshes.index(each.mesh)] = each
+    return GivenTable(meshes, list(rows.values()))
+
+
+def modes_given(
+    table: GivenTable, reference: np.ndarray, whirl: np.ndarray, listed: int, sense: int
+) -> tuple[dict[int, dict[int, MeshFrequency]], list[str]]:
+    """For the index of each mode that the table has, its figure on each mesh; and warnings about all in doubt."""
+    limits, slack = zip(*(_limit(row, table.sizes) for row in table.rows), strict=True)
+    modes, warnings = modes_measured(list(limits), reference, whirl, listed, sense, np.array(slack))
+    rows = {int(mode): row for mode, row in zip(modes, table.rows, strict=True) if mode != UNMATCHED}
+    found: dict[int, dict[int, MeshFrequency]] = {mode: {} for mode in sorted(rows)}
+    for mesh in reversed(range(len(table.meshes))):
+        waiting = {mode: row[mesh] for mode, row in rows.items() if mesh in row and found[mode]}
+        taken = _assigned(waiting, found, mesh, table.sizes, reference, whirl)
+        taken |= {mode: mode for mode, row in rows.items() if mesh in row and not found[mode]}
+        for mode, row in taken.items():
+            found[mode][mesh] = rows[row][mesh]
+        if moved := ", ".join(str(mode + 1) for mode, row in sorted(taken.items()) if mode != row):
+            words = f"on the mesh {table.meshes[mesh].label} the modes seem to come in another order"
+            warnings.append(f"{words}, so the figures of no. {moved} are taken from other rows; check them")
+    return found, warnings
+
+
+def _limit(row: dict[int, MeshFrequency], sizes: np.ndarray) -> tuple[Measurement, float]:
+    """The value that a row tends to, and by what share that may be off."""
+    meshes = sorted(row)[-3:]
+    values, finest = np.array([row[mesh].frequency for mesh in meshes]), row[meshes[-1]]
+    if len(meshes) == 3:
+        order, limit = richardson(sizes[meshes], values, finest.rounding)
+        if 1 < order < 10 and limit > 0:
+            return replace(finest, frequency=limit), abs(limit / values[-1] - 1) / 2
+    return finest, abs(values[-2] / values[-1] - 1) / 2 if len(meshes) > 1 else 0.0
+
+
+def _assigned(
+    waiting: dict[int, MeshFrequency],
+    found: dict[int, dict[int, MeshFrequency]],
+    mesh: int,
+    sizes: np.ndarray,
+    reference: np.ndarray,
+    whirl: np.ndarray,
+) -> dict[int, int]:
+    """For each mode that gets one of the `waiting` figures of this mesh, the mode in whose row that figure stands."""
+    from scipy.optimize import linear_sum_assignment
+
+    if not waiting:
+        return {}
+    modes, rows = np.array([mode for mode in found if found[mode]]), np.array(list(waiting))
+    figures = list(waiting.values())
+    floors = np.array([3 * each.rounding + 1e-12 for each in figures])[:, None]
+    errors = np.array([each.frequency for each in figures])[:, None] / reference[modes] - 1
+    nearest = np.array([min(found[mode]) for mode in modes])
+    finer = np.array([found[mode][k].frequency for mode, k in zip(modes, nearest, strict=True)]) / reference[modes] - 1
+    steps, is_own = np.log(sizes[mesh] / sizes[nearest]), rows[:, None] == modes
+    growth = np.log((abs(errors) + floors) / (abs(finer) + floors))
+    order = np.clip(np.quantile((growth / steps)[is_own], 0.5, method="lower"), 0, 8)
+    for mode in modes[is_own.any(axis=0)] if len(rows) < 5 else ():  # too few rows for their median to be trusted
+        if len(pair := sorted(found[mode])[:2]) == 2:
+            coarse, fine = (abs(found[mode][k].frequency / reference[mode] - 1) + floors.max() for k in pair)
+            order = min(order, max(np.log(coarse / fine) / np.log(sizes[pair[0]] / sizes[pair[1]]), 0))
+    misfit = abs(np.log((abs(errors) + floors) / (abs(finer) * np.exp(order * steps) + floors)))
+    misfit += _OTHER_SIGN * ((errors * finer < 0) & (abs(errors) > floors) & (abs(finer) > floors))
+    clashes = opposite_whirls(figures)[:, None] == whirl[modes]
+    must_move = (clashes & is_own).any(axis=1, keepdims=True)
+    costs = np.where(is_own, misfit, np.where((misfit < _MOST_MISFIT) | must_move, misfit + _OTHER_ROW, _FORBIDDEN))
+    chosen, columns = linear_sum_assignment(np.where(clashes, _FORBIDDEN / 2, costs))
+    return {int(modes[column]): int(rows[row]) for row, column in zip(chosen, columns, strict=True)}
