@@ -10,7 +10,7 @@ from femrotor.convergence.question import MOST_FOLLOWED, SPARE_MODES, Question
 from femrotor.convergence.tracks import why_not_exact
 from femrotor.errors import InputError, SolverError, brief
 from femrotor.methods.meshing.refinement import method_on, model_warnings
-from femrotor.methods.meshing.richardson import ROUND_OFF, finest_error, richardson
+from femrotor.methods.meshing.richardson import CLEAR, ROUND_OFF, finest_error, richardson
 from femrotor.methods.modes import ModeSet
 from femrotor.methods.request import Request
 from femrotor.methods.senses import leading_shaft, sense_of
@@ -30,7 +30,6 @@ from femrotor.results.convergence_rows import (
     names_of,
 )
 
-_CLEAR = 30  # times the rounding. Halved meshes then give the order to within 0.05.
 _EXACT_NOISE = 1e-11  # what is not asked of the exact solver
 _LEAST_ORDER = 0.5
 
@@ -107,7 +106,7 @@ def _row(figures: dict[int, MeshFrequency], table: GivenTable, exact: float) -> 
 
     # Richardson's fit needs no exact value, so it tells what the user's figures tend to.
     changes = abs(np.diff(values[own]) / values[last])
-    ends = [k + 2 for k in range(1, len(changes)) if changes[k] > _CLEAR * rounding[own[k : k + 2]].sum()]
+    ends = [k + 2 for k in range(1, len(changes)) if changes[k] > CLEAR * rounding[own[k : k + 2]].sum()]
     fitted, limit, estimate = np.nan, np.nan, np.nan
     if ends and has_sizes:
         three = own[ends[-1] - 3 : ends[-1]]
@@ -117,12 +116,12 @@ def _row(figures: dict[int, MeshFrequency], table: GivenTable, exact: float) -> 
             estimate = estimate * (sizes[last] / sizes[three[-1]]) ** np.nan_to_num(fitted) + rounding[last]
         limit = np.nan if np.isnan(fitted) else limit
 
-    order, is_lost = fitted, bool(len(changes)) and changes[-1] <= _CLEAR * rounding[own[-2:]].sum()
+    order, is_lost = fitted, bool(len(changes)) and changes[-1] <= CLEAR * rounding[own[-2:]].sum()
     state = (
         STEADY if fitted > _LEAST_ORDER else UNSTEADY if ends and has_sizes else AT_ROUND_OFF if is_lost else UNKNOWN
     )
     if np.isfinite(exact):
-        clear = own[abs(errors[own]) > _CLEAR * rounding[own]]
+        clear = own[abs(errors[own]) > CLEAR * rounding[own]]
         order, is_lost = _slope(errors[clear[-2:]], sizes[clear[-2:]]) if has_sizes else np.nan, last not in clear
         if is_lost:
             state = STEADY if order > _LEAST_ORDER else AT_ROUND_OFF

@@ -15,7 +15,7 @@ from femrotor.mesh import CLASSIC_DEGREE, Mesh, mesh_of
 from femrotor.messages import without_advice
 from femrotor.methods.meshing.error_map import error_by_element
 from femrotor.methods.meshing.mesh_forecast import expected_order, mesh_sizes
-from femrotor.methods.meshing.richardson import finest_error, richardson
+from femrotor.methods.meshing.richardson import CLEAR, finest_error, richardson
 from femrotor.methods.modes import shape_places
 from femrotor.methods.request import MOST_DEGREE, Request, list_of, request_for
 from femrotor.model.measurement import MOST_MESHES
@@ -117,21 +117,24 @@ def _rows_by_elements(
     rotor, motion, modes = finest.rotor, finest.motion, followed.modes
     if modes is None:  # with no one shape to go by, all of the shaft counts alike
         places = shape_places(rotor)
-        sizes = [mesh_sizes(rotor, meshes[-3:], places, np.ones((len(places), 4)), question.high, motion)]
+        sizes = [mesh_sizes(rotor, meshes, places, np.ones((len(places), 4)), question.high, motion)]
     else:
         places = modes.sampling.places
         pairs = zip(modes.shapes[:, : len(places)], abs(modes.values.imag), strict=True)
-        sizes = [mesh_sizes(rotor, meshes[-3:], places, shape, frequency, motion) for shape, frequency in pairs]
+        sizes = [mesh_sizes(rotor, meshes, places, shape, frequency, motion) for shape, frequency in pairs]
     rows, usual = [], expected_order(rotor, meshes[0], motion)
     for track, values, true in zip(followed.tracks, table, exact, strict=True):
         own, expected = sizes[max(track.number - 1, 0)], usual
-        order, limit = richardson(own, values[-3:], track.noise)
+        order, limit = richardson(own[-3:], values[-3:], track.noise)
         if finest.method == "myklestad" or rotor.lumped_mass:  # of second order, but of fourth where no end can move
             expected = 4 if abs(order - 4) < 0.5 else 2
         if track.quantity.startswith(("deflection", "largest_deflection")):  # between nodes it has the element's order
             expected = min(expected, meshes[0].degree + 1)
-        error = finest_error(own, values[-3:], order, expected, track.noise)
+        error = finest_error(own[-3:], values[-3:], order, expected, track.noise)
         is_steady = 0.6 * expected < order < 1.4 * max(usual, 4)
+        if error <= track.noise:  # coarser meshes may still show the order
+            ends = [k for k in range(3, len(own)) if abs(values[k - 2] / values[k - 1] - 1) > CLEAR * track.noise]
+            order = richardson(*(each[ends[-1] - 3 : ends[-1]] for each in (own, values)))[0] if ends else order
         rows.append(_row(track, values, true, order, limit, error, is_steady))
     return rows
 

@@ -52,20 +52,26 @@ class MeshFrequency(Measurement):
     row: int | None = None  # the same for the figures that are written as one mode; otherwise the name tells
 
 
-def roundings(numbers: Sequence[float]) -> list[float]:
-    """Half a unit of the last digit of each number of a column, over its value.
+def roundings(columns: Sequence[Sequence[float]]) -> list[list[float]]:
+    """Half a unit of the last digit of each number of a table, over its value.
 
-    Spreadsheets drop zeros at the end, so a number is taken to have as many decimals or digits as the others, unless it
-    has far fewer.
+    Spreadsheets drop zeros at the end. So a number is taken to have as many decimals as its column has at most, or as
+    many digits if the table keeps to those; unless it has far fewer.
     """
-    written = [Decimal(repr(float(number))).normalize() for number in numbers]
-    lasts = [int(each.as_tuple().exponent) for each in written]
-    most = max((len(each.as_tuple().digits) for each in written), default=0)
-    found = []
-    for number, each, last in zip(numbers, written, lasts, strict=True):
-        usual = max(min(lasts), each.adjusted() + 1 - most)
-        found.append(0.5 * 10.0 ** min(last if last - usual > 2 else usual, 0) / number)
-    return found
+    written = [[Decimal(repr(float(number))).normalize().as_tuple() for number in column] for column in columns]
+    lasts = [np.array([each.exponent for each in column], dtype=int) for column in written]
+    digits = [np.array([len(each.digits) for each in column], dtype=int) for column in written]
+    # How many zeros each number would have lost, by either rule.
+    by_decimals = [own - own.min(initial=999) for own in lasts]
+    by_digits = [own.max(initial=0) - own for own in digits]
+    fixed, floating = (sum(own.sum() for own in lost) for lost in (by_decimals, by_digits))
+    lost = (
+        by_decimals if fixed < floating else by_digits if floating < fixed else map(np.minimum, by_decimals, by_digits)
+    )
+    return [
+        (0.5 * 10.0 ** np.minimum(last - np.where(zeros > 2, 0, zeros), 0) / column).tolist()
+        for column, last, zeros in zip(columns, lasts, lost, strict=True)
+    ]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

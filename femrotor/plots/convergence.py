@@ -71,7 +71,8 @@ def _look(number: int, row: Row) -> dict[str, Any]:
 
 def _draw_quantity(axes: Axes, result: ConvergenceResult, rows: list[Row]) -> None:
     (x, words), title, shown = _mesh_axis(result), QUANTITIES[rows[0].quantity][0], rows[:_MOST_CURVES]
-    has_points = has_hollow = False
+    drawn: list[float] = []
+    has_hollow = False
     for number, row in enumerate(shown):
         errors = abs(row.value / row.extrapolated - 1 if result.why_not_exact else row.true_error)
         is_lost, look = errors < 2 * row.rounding, _look(number, row)
@@ -86,11 +87,10 @@ def _draw_quantity(axes: Axes, result: ConvergenceResult, rows: list[Row]) -> No
         known = np.isfinite(errors)
         axes.plot(x[known], errors[known], ms=4, label=label, **look)
         axes.plot(x[is_lost], errors[is_lost], ms=4, mfc="white", ls="none", marker=look["marker"], color=look["color"])
-        has_points, has_hollow = has_points or bool(known.any()), has_hollow or bool(is_lost.any())
-    if not has_points:
-        axes.set_ylim(_SMALLEST_ERROR, 1)
-    if not (np.ptp(x) and x.min() > 0 and has_points):
-        axes.set_xlim(max(x.min(), 0.5) / 1.1, x.max() * 1.1)
+        drawn += errors[known].tolist()
+        has_hollow = has_hollow or bool(is_lost.any())
+    axes.set_ylim((min(drawn) / 3, max(drawn) * 3) if drawn else (_SMALLEST_ERROR, 1))
+    axes.set_xlim(x.min() / 1.1, x.max() * 1.1)
     axes.set(xscale="log" if x.min() > 0 else "linear", yscale="log", xlabel=words)
     axes.set_xticks(x, [f"{value:.6g}" for value in x])
     axes.set_xticks([], minor=True)

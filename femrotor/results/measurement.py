@@ -24,28 +24,37 @@ _TIE = 1.25  # two modes are about as near if their distances are within this ra
 def measurements_of(values: Iterable[Any] | None) -> list[Measurement]:
     """From a list, or from a dict that has one for each number of elements."""
     if isinstance(values, Mapping):
-        counts = list_of("measured", list(values), MOST_MESHES)
-        return [each for count in counts for each in _on_mesh(count, values[count])]
+        return _on_meshes(values)
     entries = [] if values is None else list_of("measured", values, MOST_MEASUREMENTS * MOST_MESHES)
     if max(Counter(getattr(entry, "mesh", None) for entry in entries).values(), default=0) > MOST_MEASUREMENTS:
         raise InputError(f"measured: give no more than the limit of {MOST_MEASUREMENTS} for one mesh or test")
-    return [entry if isinstance(entry, Measurement) else Measurement(frequency=entry) for entry in entries]
+    return list(map(_measurement, entries))
 
 
-def _on_mesh(elements: object, values: Any) -> list[Measurement]:
-    """None or NaN stands for a mode that the mesh lacks."""
-    count = count_within("measured: the number of elements", elements, 10**12)
-    entries = list_of("measured", values, MOST_MEASUREMENTS)
-    rows = {row: entry for row, entry in enumerate(entries) if entry is not None and entry == entry}
-    given = measurements_of(list(rows.values()) or None)
-    # Only the number as it was typed shows its digits, which a change of unit hides.
-    typed = [re.match(r"\s*(\d+\.?\d*(e[+-]?\d+)?)", str(entry)) for entry in rows.values()]
-    numbers = [(match and float(match[1])) or each.frequency for match, each in zip(typed, given, strict=True)]
-    mesh = GivenMesh("elements", count, f"{count} elements")
+def _on_meshes(lists: Mapping[Any, Any]) -> list[Measurement]:
+    """None or NaN stands for a mode that a mesh lacks."""
+    columns = {}
+    for elements in list_of("measured", list(lists), MOST_MESHES):
+        count = count_within("measured: the number of elements", elements, 10**12)
+        entries = enumerate(list_of("measured", lists[elements], MOST_MEASUREMENTS))
+        own = {row: (entry, _measurement(entry)) for row, entry in entries if entry is not None and entry == entry}
+        columns[GivenMesh("elements", count, f"{count} elements")] = own
+    rounding = roundings([[_as_typed(*pair) for pair in column.values()] for column in columns.values()])
     return [
-        MeshFrequency(frequency=each.frequency, whirl=each.whirl, name=each.name, mesh=mesh, rounding=rounding, row=row)
-        for row, each, rounding in zip(rows, given, roundings(numbers), strict=True)
+        MeshFrequency(frequency=each.frequency, whirl=each.whirl, name=each.name, mesh=mesh, rounding=share, row=row)
+        for (mesh, column), shares in zip(columns.items(), rounding, strict=True)
+        for (row, (_, each)), share in zip(column.items(), shares, strict=True)
     ]
+
+
+def _measurement(entry: Any) -> Measurement:
+    return entry if isinstance(entry, Measurement) else Measurement(frequency=entry)
+
+
+def _as_typed(entry: object, measurement: Measurement) -> float:
+    """The number in "12.5 Hz", since a change of unit hides how many digits it had."""
+    match = re.match(r"\s*(\d+\.?\d*(e[+-]?\d+)?)(?![\d,])", str(entry))
+    return (match and float(match[1])) or measurement.frequency
 
 
 def opposite_whirls(measurements: Sequence[Measurement]) -> np.ndarray:

@@ -132,10 +132,11 @@ def _figures(
     table: Table, series: dict[Header, dict[int, float]], spots: dict[tuple[Header, int], Spot], is_whirl_of_row: bool
 ) -> Iterator[Measurement]:
     """In the order of the table's rows."""
-    rounding: dict[tuple[Header, int], float] = {}
-    for header, values in series.items():
-        typed = [(figure_in(table.sheet.cell(row, header.column)) or [value])[0] for row, value in values.items()]
-        rounding |= dict(zip(((header, row) for row in values), roundings(typed), strict=True))
+    typed = [
+        [(figure_in(table.sheet.cell(row, header.column)) or [value])[0] for row, value in values.items()]
+        for header, values in series.items()
+    ]
+    rounding = dict(zip(spots, (share for column in roundings(typed) for share in column), strict=True))
     meshes = dict(zip(spots, with_counts([spot.mesh for spot in spots.values()]), strict=True))
     numbers: dict[object, int] = {}
     finest: dict[object, float] = {}

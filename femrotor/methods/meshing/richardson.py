@@ -3,6 +3,7 @@
 import numpy as np
 
 ROUND_OFF = 2e-13
+CLEAR = 30  # a change of this many times the round-off gives the order of halved meshes to about 0.05
 
 
 def richardson(sizes: np.ndarray, values: np.ndarray, noise: float = ROUND_OFF) -> tuple[float, float]:
