@@ -219,7 +219,7 @@ def compare(
         names[mode], columns["measured_rad_s"][mode] = readings[mode].name, readings[mode].frequency
     columns["measured_error"] = columns["measured_rad_s"] / values - 1
     by_shape, shape_doubts = shape_fields(rotor, placed, found[leader], len(values))
-    by_theory, theory_doubts = theory_fields(question, request, others, reference, (leader, found[leader]))
+    by_theory, theory_doubts = theory_fields(question, rotor, request, others, reference, (leader, found[leader]))
 
     settings = {name: value for name, value in question.settings.items() if name != "follow"}
     fields = solved.provenance(settings | ({} if motion == "lateral" else {"motion": request.motion}), warnings)

@@ -144,14 +144,14 @@ def _sag_and_loads(result: Any, question: Question) -> Iterator[Finding]:
         places = probe_places(rotor, probes_of(rotor, question.at))
     along = result.along_m + layout.offsets[result.along_shaft]
     tracks = [Track("largest_deflection_m", "the rotor", sizes.max(), _noise(_STATIC_NOISE, sizes.max(), sizes))]
-    for k in dict.fromkeys(abs(along - place).argmin() for place in places):
+    for number, k in enumerate((abs(along - place).argmin() for place in places), 1):
         label = point_words(rotor, result.along_m[k], result.along_shaft[k])
         for name, value in zip(("deflection_x_m", "deflection_y_m"), result.deflection_m[k], strict=True):
-            tracks.append(Track(name, label, value, _noise(_STATIC_NOISE, value, sizes)))
+            tracks.append(Track(name, label, value, _noise(_STATIC_NOISE, value, sizes), number))
     forces = np.column_stack([result.part_force_x_n, result.part_force_y_n])
     for (row, axis), value in np.ndenumerate(forces):
         noise = _noise(_STATIC_NOISE, value, forces)
-        tracks.append(Track(("force_x_n", "force_y_n")[axis], str(result.part[row]), value, noise))
+        tracks.append(Track(("force_x_n", "force_y_n")[axis], str(result.part[row]), value, noise, row + 1))
     for number, track in enumerate(tracks):  # every mesh and method has the same points and parts
         yield Finding(number, track.label, [track])
 

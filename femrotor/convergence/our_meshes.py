@@ -124,7 +124,7 @@ def _rows_by_elements(
         sizes = [mesh_sizes(rotor, meshes, places, shape, frequency, motion) for shape, frequency in pairs]
     rows, usual = [], expected_order(rotor, meshes[0], motion)
     for track, values, true in zip(followed.tracks, table, exact, strict=True):
-        own, expected = sizes[max(track.number - 1, 0)], usual
+        own, expected = sizes[0 if modes is None else track.number - 1], usual
         order, limit = richardson(own[-3:], values[-3:], track.noise)
         if finest.method == "myklestad" or rotor.lumped_mass:  # of second order, but of fourth where no end can move
             expected = 4 if abs(order - 4) < 0.5 else 2

@@ -10,7 +10,8 @@ from femrotor.errors import InputError, SolverError, one_of
 from femrotor.methods.meshing.matching import assurance, partners, picked
 from femrotor.methods.meshing.refinement import method_on
 from femrotor.methods.modes import ModeSet
-from femrotor.methods.request import Request, list_of
+from femrotor.methods.request import Request, list_of, request_for
+from femrotor.model import Rotor
 from femrotor.model.section import THEORIES, effects_of
 from femrotor.model.theories import under_theory
 from femrotor.results.columns import root_columns, speed_words
@@ -29,17 +30,24 @@ def theories_of(theories: object) -> list[str]:
 
 
 def theory_fields(
-    question: Question, request: Request, theories: list[str], reference: ModeSet, own: tuple[str, ModeSet]
+    question: Question,
+    rotor: Rotor,
+    request: Request,
+    theories: list[str],
+    reference: ModeSet,
+    own: tuple[str, ModeSet],
 ) -> tuple[dict[str, Any], list[str]]:
     """The fields of a comparison, and warnings. `own` is the method and the modes, with spares, of the model itself."""
     if not theories:
         return dict.fromkeys(_FIELDS), []
-    rotor, columns, warnings = request.rotor, [], []
+    columns, warnings = [], []
     for theory in theories:
         changed, notes = under_theory(rotor, theory)
         wanted = effects_of(changed.sections[0], theory)
         is_own = all(effects_of(part, rotor.theory) == wanted for part in (*rotor.sections, *rotor.sleeves))
-        method, found = own if is_own else _solved(question, replace(request, rotor=changed))
+        # The loads of journals that have none of their own follow the theory too.
+        asked = request_for(changed, "fem", request.elements, request.degree, request.tolerance, request.motion)
+        method, found = own if is_own else _solved(question, asked)
         which = partners(reference, found, rotor)
         values, decrements = picked(question.figures(found), which), root_columns(found.values)["log_decrement"]
         differences, criteria = values / question.figures(reference) - 1, assurance(reference, found, which)

@@ -17,7 +17,7 @@ class Track(NamedTuple):
     label: str
     finest: float  # its value on the finest mesh
     noise: float  # the relative error that the solver leaves in it, whatever the mesh
-    number: int = 0  # of its mode or critical speed, from 1
+    number: int = 0  # of its mode, critical speed, part or point, from 1
     whirl: str = ""
 
 

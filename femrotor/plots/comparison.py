@@ -86,4 +86,4 @@ def _draw_theories(figure: FigureBase, result: ComparisonResult) -> None:
     axes.set(xlabel=_NUMBER_LABEL, ylabel="difference from the model as it is (%)", title="Beam theories")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(True)
-    axes.legend()
+    axes.legend(loc="center left", bbox_to_anchor=(1.01, 0.5))

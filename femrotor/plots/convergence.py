@@ -76,7 +76,7 @@ def _draw_quantity(axes: Axes, result: ConvergenceResult, rows: list[Row]) -> No
     for number, row in enumerate(shown):
         errors = abs(row.value / row.extrapolated - 1 if result.why_not_exact else row.true_error)
         is_lost, look = errors < 2 * row.rounding, _look(number, row)
-        errors = np.where(is_lost, np.maximum(errors, row.rounding), np.where(errors == 0, np.nan, errors))
+        errors = np.where(is_lost, np.maximum(errors, row.rounding / 10), np.where(errors == 0, np.nan, errors))
         label = printable(row.label)[:50] + f", {row.value[-1]:.6g} rad/s" * bool(
             row.quantity == FREQUENCY and np.isfinite(row.value[-1])
         )

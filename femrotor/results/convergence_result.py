@@ -20,6 +20,7 @@ _MODES = (
 _NEWER_MODES = ("state", "mode_number", "mode_label", "rounding")
 _MESHES = ("elements", "degree", "element_count", "mesh_label", "mesh_size")
 _FIGURES = ("value", "observed_order", "extrapolated", "estimated_error", "exact", "true_error", "state")
+_ENTRIES = {"log": "no.", "force": "part", "deflection": "point", "peak": "peak", "amplification": "peak"}
 _AS_QUANTITY = "that in the quantity's name"
 
 
@@ -91,7 +92,7 @@ class ConvergenceResult(Result):
             if quantity in self.__dataclass_fields__:
                 continue
             # A label may hold a figure that changes from case to case, so the entries are numbered.
-            entry = "mode" if quantity == LOG_DECREMENT else QUANTITIES[quantity][0]
+            entry = _ENTRIES.get(quantity.split("_")[0], QUANTITIES[quantity][0])
             places = [row.number - 1 if row.number else k for k, row in enumerate(rows)]
             table = np.full((4, max(places) + 1), np.nan)
             table.T[places] = [(r.extrapolated, r.observed_order, r.estimated_error, r.true_error[-1]) for r in rows]

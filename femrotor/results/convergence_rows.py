@@ -32,7 +32,7 @@ class Row(NamedTuple):
 
     quantity: str
     label: str
-    number: int  # of its mode or critical speed, from 1; otherwise 0
+    number: int  # of its mode, critical speed, part or point, from 1; otherwise 0
     whirl: str
     value: np.ndarray
     rounding: np.ndarray

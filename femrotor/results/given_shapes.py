@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from femrotor.errors import brief, located
+from femrotor.errors import InputError, brief, located
 from femrotor.methods.modes import ModeSet
 from femrotor.methods.request import list_of
 from femrotor.methods.senses import against, leading_shaft, sense_of
@@ -30,13 +30,25 @@ def shapes_of(rotor: Rotor, shapes: Iterable[ModeShape] | ModeShape | None) -> l
     for number, shape in enumerate([] if shapes is None else list_of("shapes", shapes, MOST_MEASUREMENTS), 1):
         require("shapes", shape, ModeShape, "a list of ModeShape, such as load_shapes returns")
         with located(f"shape {brief(shape.name) if shape.name else number}"):
-            shafts = np.array([layout.number_of(shaft) for shaft in shape.shaft])
+            shafts = np.array([_shaft_at(rotor, *point) for point in zip(shape.position, shape.shaft, strict=True)])
             places = shape.position + layout.offsets[shafts]
             inside = np.clip(places, layout.starts[shafts], layout.stops[shafts])
             for k in np.flatnonzero(abs(places - inside) > _END_SLACK * rotor.length):
-                layout.place(shape.position[k], shape.shaft[k])  # which refuses it
+                layout.place(shape.position[k], layout.shafts[shafts[k]].name)  # which refuses it
         found.append((shape, inside))
     return found
+
+
+def _shaft_at(rotor: Rotor, position: float, name: str | None) -> int:
+    """A point that names no shaft is on the only one at its position."""
+    layout = layout_of(rotor)
+    if name is not None or len(layout.shafts) == 1:
+        return layout.number_of(name)
+    places = position + layout.offsets
+    gaps = np.maximum(layout.starts - places, places - layout.stops)
+    if (gaps <= _END_SLACK * rotor.length).sum() > 1:
+        raise InputError(f'several shafts are at {position:g} m; name each point\'s own, in a column "shaft"')
+    return int(gaps.argmin())
 
 
 def shape_fields(

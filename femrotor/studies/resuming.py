@@ -86,10 +86,12 @@ def check_resumed(work: Work, cases: Cases, journal: Journal, path: Path) -> Non
     count = len(finished)
     for number in finished[spread(count, 2 if analysis_of(work.analysis) else 5)].tolist():
         now, before = work.outcome(cases.values[number]), journal.outcome(number)
-        layouts = [
-            [bool(each.failure), *((one.name, one.values.shape) for one in each.outputs)] for each in (now, before)
-        ]
-        if layouts[0] != layouts[1] or not all(map(_agree, now.outputs, before.outputs)):
+        outputs = now.outputs
+        if analysis_of(work.analysis):  # it may have gained outputs since the journal was written
+            outputs = [each for each in outputs if each.name in {old.name for old in before.outputs}]
+        layouts = [[(one.name, one.values.shape) for one in each] for each in (outputs, before.outputs)]
+        is_alike = bool(now.failure) == bool(before.failure) and layouts[0] == layouts[1]
+        if not (is_alike and all(map(_agree, outputs, before.outputs))):
             raise other_study(path, count, f"case {number + 1} now comes out differently")
     warnings.warn(f"going on from the {count:,} finished cases in {path}", RotorWarning, stacklevel=4)
 

@@ -147,3 +147,5 @@ def test_shapes_on_two_shafts_and_in_the_planes_of_unequal_bearings():
     assert found.shape_mac[0] == pytest.approx([0, 0, 0, 1], abs=1e-5)
     with pytest.raises(fr.InputError, match="shape 1: position: 0 m is off the shaft 'b'"):
         fr.compare(rotor, shapes=fr.ModeShape(position=Z, shaft="b", y=Z))
+    with pytest.raises(fr.InputError, match="several shafts are at"):
+        fr.compare(rotor, shapes=fr.ModeShape(position=Z, y=Z))

@@ -34,7 +34,7 @@ _FILES = {
 }
 _CONVENTIONS = (
     "The axis is z, and x, y, z are right-handed with y up. A positive spin turns from x towards y, and so does a "
-    "forward whirl. An empty cell is zero, or does not apply.",
+    "forward whirl. In the tables of the model, an empty cell is zero or does not apply.",
     "A free motion is the real part of shape x exp(s t). The frequency is Im s, the damping ratio is -Re s / |s|, and "
     "the log decrement is -2 pi Re s / Im s. A tilt is that of the cross-section, and is positive where the deflection "
     "rises along z.",
