@@ -153,8 +153,9 @@ def _doubts(rows: list[Row], measure: str, reason: str) -> list[str]:
     if astray := [row for row in rows if row.state == OTHER_LIMIT]:
         worst = max(abs(row.extrapolated / row.exact - 1) for row in astray)
         found.append(
-            f"the figures converge to other values than the exact ones, by up to {100 * worst:.2g} %, in "
-            f"{names_of(astray)}; the two models differ, as in the theory, shear coefficient, inertias or speed"
+            f"the figures settle at other values than the exact ones, by up to {100 * worst:.2g} %, in "
+            f"{names_of(astray)}; either the models differ, as in the theory, shear coefficient, inertias or speed, "
+            "or some part of the shaft is not refined from mesh to mesh"
         )
     if unsteady := [row for row in rows if row.state == UNSTEADY]:
         found.append(f"no steady convergence yet in {names_of(unsteady)}")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femrotor.errors import InputError
-from femrotor.methods.meshing.matching import UNMATCHED
+from femrotor.methods.meshing.matching import FARTHEST, UNMATCHED
 from femrotor.methods.meshing.richardson import richardson
 from femrotor.model.measurement import MOST_MESHES, GivenMesh, Measurement, MeshFrequency
 from femrotor.results.measurement import modes_measured, opposite_whirls
@@ -19,6 +19,8 @@ from femrotor.results.measurement import modes_measured, opposite_whirls
 # Costs of giving a figure to a mode, beside the logarithm of its error over the error that the finer meshes foretell.
 _OTHER_ROW, _OTHER_SIGN, _FORBIDDEN = 0.7, 3.0, 1e6
 _MOST_MISFIT = 1.5  # a figure leaves its row only for a mode that it fits as well as this
+_FEWEST_FOR_A_LIST = 3
+_FAR = 0.1  # a row that is further from its mode than this share, and than its mesh error explains, is in doubt
 
 
 class GivenTable(NamedTuple):
@@ -59,9 +61,15 @@ def modes_given(
     table: GivenTable, reference: np.ndarray, whirl: np.ndarray, listed: int, sense: int
 ) -> tuple[dict[int, dict[int, MeshFrequency]], list[str]]:
     """For the index of each mode that the table has, its figure on each mesh; and warnings about all in doubt."""
-    limits, slack = zip(*(_limit(row, table.sizes) for row in table.rows), strict=True)
-    modes, warnings = modes_measured(list(limits), reference, whirl, listed, sense, np.array(slack))
-    rows = {int(mode): row for mode, row in zip(modes, table.rows, strict=True) if mode != UNMATCHED}
+    rising = sorted(table.rows, key=lambda row: row[max(row)].frequency)
+    limits, slack = _limits(rising, table.sizes)
+    modes, warnings = modes_measured(limits, reference, whirl, listed, sense, slack)
+    if _are_the_lowest(limits, slack, reference[:listed], whirl[:listed]):
+        modes, warnings = np.argsort(reference[: len(limits)].round(6), kind="stable"), []
+    elif not any(each.whirl for each in limits):  # nearness may cross two rows, which mesh errors alone seldom do
+        paired = sorted(np.flatnonzero(modes != UNMATCHED), key=lambda row: limits[row].frequency)
+        modes[paired] = sorted(modes[paired], key=lambda mode: (reference[mode].round(6), mode))
+    rows = {int(mode): row for mode, row in zip(modes, rising, strict=True) if mode != UNMATCHED}
     found: dict[int, dict[int, MeshFrequency]] = {mode: {} for mode in sorted(rows)}
     for mesh in reversed(range(len(table.meshes))):
         waiting = {mode: row[mesh] for mode, row in rows.items() if mesh in row and found[mode]}
@@ -73,6 +81,27 @@ def modes_given(
             words = f"on the mesh {table.meshes[mesh].label} the modes seem to come in another order"
             warnings.append(f"{words}, so the figures of no. {moved} are taken from other rows; check them")
     return found, warnings
+
+
+def _limits(rising: list[dict[int, MeshFrequency]], sizes: np.ndarray) -> tuple[list[Measurement], np.ndarray]:
+    """Those of all rows. Two rows keep the order that they have on the finest mesh, unless they clearly pass."""
+    limits, slack = map(list, zip(*(_limit(row, sizes) for row in rising), strict=True))
+    for k in range(1, len(limits)):
+        if 0 < limits[k - 1].frequency / limits[k].frequency - 1 < 2 * (slack[k - 1] + slack[k]):
+            ratio = rising[k][max(rising[k])].frequency / rising[k - 1][max(rising[k - 1])].frequency
+            limits[k] = replace(limits[k], frequency=limits[k - 1].frequency * ratio)
+    return limits, np.array(slack)
+
+
+def _are_the_lowest(limits: list[Measurement], slack: np.ndarray, reference: np.ndarray, whirl: np.ndarray) -> bool:
+    """Whether the rows can be the lowest modes with none left out, which nearness alone may miss on coarse meshes."""
+    if not _FEWEST_FOR_A_LIST <= len(limits) <= len(reference):
+        return False
+    modes = np.argsort(reference[: len(limits)].round(6), kind="stable")
+    distances = abs(np.log(np.array([each.frequency for each in limits])[:, None] / reference))
+    own = distances[np.arange(len(limits)), modes]
+    is_near = (own <= distances.min(axis=1) + 2 * slack + 1e-9) & (own < np.maximum(2 * slack, _FAR).clip(max=FARTHEST))
+    return bool((is_near & (opposite_whirls(limits) != whirl[modes])).all())
 
 
 def _limit(row: dict[int, MeshFrequency], sizes: np.ndarray) -> tuple[Measurement, float]:

@@ -134,7 +134,7 @@ def _rows_by_elements(
         is_steady = 0.6 * expected < order < 1.4 * max(usual, 4)
         if error <= track.noise:  # coarser meshes may still show the order
             ends = [k for k in range(3, len(own)) if abs(values[k - 2] / values[k - 1] - 1) > CLEAR * track.noise]
-            order = richardson(*(each[ends[-1] - 3 : ends[-1]] for each in (own, values)))[0] if ends else order
+            order = richardson(own[: ends[-1]][-3:], values[: ends[-1]][-3:])[0] if ends else order
         rows.append(_row(track, values, true, order, limit, error, is_steady))
     return rows
 

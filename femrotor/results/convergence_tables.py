@@ -23,7 +23,7 @@ _STATES = {
     SAME_ON_ALL: "the mesh makes no difference to it, as for the sag at a node of a uniform beam.",
     AT_ROUND_OFF: "the finest meshes agree to all the digits that can be trusted. An order is that of coarser ones.",
     UNSTEADY: "its order, extrapolated value and mesh error are not to be relied on.",
-    OTHER_LIMIT: "it converges, but not to the exact value.",
+    OTHER_LIMIT: "on these meshes it settles, but not at the exact value.",
 }
 
 

@@ -86,7 +86,7 @@ def check_resumed(work: Work, cases: Cases, journal: Journal, path: Path) -> Non
     count = len(finished)
     for number in finished[spread(count, 2 if analysis_of(work.analysis) else 5)].tolist():
         now, before = work.outcome(cases.values[number]), journal.outcome(number)
-        outputs = now.outputs
+        outputs = list(now.outputs)
         if analysis_of(work.analysis):  # it may have gained outputs since the journal was written
             outputs = [each for each in outputs if each.name in {old.name for old in before.outputs}]
         layouts = [[(one.name, one.values.shape) for one in each] for each in (outputs, before.outputs)]

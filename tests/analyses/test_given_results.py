@@ -74,6 +74,14 @@ def test_a_mesh_error_wider_than_the_gap_between_forward_and_backward():
         assert study.observed_order == pytest.approx(2, rel=1e-6)
 
 
+def test_a_list_of_the_lowest_modes_has_no_gap():
+    """The last figure is nearer to the forward mode above its own, which the table does not reach."""
+    rotor, r2 = replace(PINNED, theory="rayleigh"), (np.pi * 0.01 * np.array([1, 2])) ** 2
+    exact = np.sort(abs(np.ravel([np.roots([1 + r, -1000 * r, -((FIRST * r / r2[0]) ** 2)]) for r in r2])))[:3]
+    study = fr.converge(rotor, 500, measured={n: exact * (1 + 0.5 / n**2) for n in (4, 8)})
+    assert study.exact_rad_s == pytest.approx(exact, rel=1e-10)
+
+
 def test_critical_speeds_of_another_program():
     found = fr.compare(PINNED, max_speed=5 * FIRST, measured={n: lumped(n, [1, 2]) for n in (8, 16)}).series
     assert found.quantity.tolist() == ["critical_speed_rad_s"] * 2

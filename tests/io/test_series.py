@@ -31,6 +31,7 @@ BY_ROW = "\n4,12.6,49.5\n8,12.5,48.25\n"
         "mode,N=4,N=8\n,Hz,Hz" + WIDE,
         "mode;N=8;N=4\n1;12,5 Hz;12,6 Hz\n2;48,25 Hz;49,5 Hz\n",
         "mode,N=4 (Hz),N=8 (Hz),exact (Hz)\n1,12.6,12.5,12.4\n2,49.5,48.25,48\n",
+        "mode,N=2 (Hz),N=4 (Hz),N=8 (Hz)\n1.0,NaN,12.6,12.5\n2.0,-,49.5,48.25\n",
         "elements,mode 1 (Hz),mode 2 (Hz)" + BY_ROW,
         "N,f1 (Hz),f2 (Hz)" + BY_ROW,
         "number of elements,1B (Hz),1F (Hz)" + BY_ROW,
@@ -39,7 +40,7 @@ BY_ROW = "\n4,12.6,49.5\n8,12.5,48.25\n"
         "elements,mode,frequency (Hz)\n4,1,12.6\n8,1,12.5\n4,2,49.5\n8,2,48.25\n",
         "elements,frequency (Hz)\n4,12.6\n,49.5\n8,12.5\n,48.25\n",
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_a_series_as_people_write_it(tmp_path, text):
     found = sorted((row.mesh.size, row.frequency / math.tau) for row in fr.load_frequencies(written(tmp_path, text)))
@@ -66,6 +67,7 @@ def test_what_only_looks_like_a_series(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("mode,N=4 (Hz),N=8 (Hz)\n", "no frequency stands"),
         ("mode,N=4,N=8" + WIDE, "it has no unit"),
         ("mode,N=4 (Hz),N=1.000 (Hz)" + WIDE, "'N=1.000' names no mesh"),
         ("mode,N=4 (Hz),N=0 (Hz)" + WIDE, "names no mesh"),
@@ -75,7 +77,7 @@ def test_what_only_looks_like_a_series(tmp_path, text):
         ("elements,f1 (Hz)\n4,12\nfine,11\n", "cell A3"),
         ("elements,f1 (Hz)\n" + "".join(f"{n},12\n" for n in range(2, 30)), "limit of 20 meshes"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_an_unclear_series_is_refused(tmp_path, text, words):
     with pytest.raises(fr.InputError, match=words):

@@ -75,6 +75,12 @@ def unclear(columns: list[Header]) -> InputError:
     return InputError(f"it is unclear which column to take: {listed(columns)}; start the others' headers with #")
 
 
+def name_in(table: Table, row: int, header: Header | None) -> str:
+    """Programs may write the number of a mode as 1.0."""
+    name = text_in(table.sheet.cell(row, header.column)) if header else ""
+    return f"{float(name):g}" if re.fullmatch(r"\d\.\d+e\+\d+|\d{1,3}\.0+", name) else name
+
+
 def whirl_in(table: Table, row: int, header: Header | None) -> str | None:
     word = plainly_typed(text_in(table.sheet.cell(row, header.column)) if header else "").rstrip(".")
     if word.lower() not in (*WHIRLS, *_NO_WHIRL):

@@ -17,12 +17,12 @@ from femrotor.io.readings.columns import (
     heads_frequencies,
     kind_of,
     listed,
+    name_in,
     notes_among,
     unclear,
     whirl_in,
 )
 from femrotor.io.readings.series import read_series
-from femrotor.io.sheets.figures import text_in
 from femrotor.io.sheets.headers import Header
 from femrotor.io.sheets.table import Table, find_table
 from femrotor.model.measurement import Measurement
@@ -95,7 +95,7 @@ def _by_row(table: Table, series: Series, kind: str, refusals: Refusals) -> list
     found = []
     for row in table.rows:
         with refusals.at(f"row {row + 1}"):
-            name, whirl = text_in(table.sheet.cell(row, names.column)) if names else "", whirl_in(table, row, whirls)
+            name, whirl = name_in(table, row, names), whirl_in(table, row, whirls)
             if values := [column[row] for column in series.values() if row in column]:
                 mean = _mean(table, f"row {row + 1}", values, bool(_REPEATS.search(kind)))
                 found.append(Measurement(frequency=mean, whirl=whirl, name=name))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from femrotor.errors import InputError, Refusals, brief
@@ -13,12 +14,13 @@ from femrotor.io.readings.columns import (
     frequencies_in,
     kind_of,
     listed,
+    name_in,
     notes_among,
     unclear,
     whirl_in,
 )
 from femrotor.io.readings.mesh_names import measure_in, mesh_of_cell, meshes_in, varying, with_counts
-from femrotor.io.sheets.figures import NOTHING, figure_in, text_in
+from femrotor.io.sheets.figures import NOTHING, figure_in
 from femrotor.io.sheets.headers import Header
 from femrotor.io.sheets.table import Table
 from femrotor.model.measurement import MOST_MESHES, GivenMesh, Measurement, MeshFrequency, roundings
@@ -26,6 +28,7 @@ from femrotor.results.measurement import measurements_of
 
 _REFERENCE = re.compile(r"\b(exact|analytic(al)?|reference|ref|theory|theoretical|extrapolated|richardson)\b", re.I)
 _WHIRL_WORD = re.compile(r"\b(forward|backward|fwd?|bwd?)\b|(?<=\d)[fb]\b", re.IGNORECASE)
+_NO_SUCH_MODE = ("nan", "n/a", "na", "#n/a")  # what programs write for a mode that a coarse mesh lacks
 _ONE_MODE = 1.5  # figures that differ by more than this ratio are of different modes
 
 
@@ -55,6 +58,9 @@ def read_series(table: Table, columns: list[Header]) -> list[Measurement] | None
         raise InputError(f"{listed(lacking)} names no mesh as the other columns do; name it, or start it with #")
 
     names, whirls = column_like(table, NAME_HEADER), column_like(table, WHIRL_HEADER)
+    for row, header in product(table.rows, own):
+        if str(table.sheet.cell(row, header.column)).lower() in _NO_SUCH_MODE:
+            table.sheet.put(row, header.column, NOTHING[1])
     with Refusals() as refusals:
         table.check(table.headers, own, refusals)
         table.drop_notes(notes_among(table, own))
@@ -63,12 +69,11 @@ def read_series(table: Table, columns: list[Header]) -> list[Measurement] | None
         labels = {}
         for row in table.rows:
             with refusals.at(f"row {row + 1}"):
-                labels[row] = (
-                    (text_in(table.sheet.cell(row, names.column)) if names else ""),
-                    whirl_in(table, row, whirls),
-                )
+                labels[row] = name_in(table, row, names), whirl_in(table, row, whirls)
     if describing and not by_row:
         return None
+    if not any(series.values()):
+        raise InputError("no frequency stands below the header")
     table.pass_over([*own, *describing, *filter(None, (names, whirls))])
     by_column = {header: found[measure] for header, (found, _) in zip(own, in_headers, strict=True) if measure}
     are_modes = len({rests[header] for header in series}) > 1

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from femrotor.errors import InputError, Refusals, brief
+from femrotor.io.readings.columns import name_in
 from femrotor.io.sheets.cells import Cell
 from femrotor.io.sheets.figures import NOTHING, required_figure, stands_for_a_number, text_in, value_in
 from femrotor.io.sheets.headers import Header
@@ -136,7 +137,7 @@ def _points(
     for row in table.rows:
         with refusals.at(f"row {row + 1}"):
             # A name is often written only in the first row that it holds for.
-            own = (text_in(table.sheet.cell(row, names.column)) or own) if names else ""
+            own = name_in(table, row, names) or own
             shaft = (text_in(table.sheet.cell(row, shafts.column)) or shaft) if shafts else ""
             position = value_in(table.sheet.cell(row, along.column), along.unit, LENGTH)
             for name, directions in groups.items():
