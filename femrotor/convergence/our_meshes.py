@@ -150,7 +150,7 @@ def _rows_by_degree(
         others = followed.on(replace(finest, degree=higher), replace(meshes[-1], degree=higher))[0]
     rows = []
     for track, values, true, other in zip(followed.tracks, table, exact, others, strict=True):
-        error = abs(values[-1] / other - 1)
+        error = np.maximum(abs(values[-1] / other - 1), track.noise)
         is_steady = error <= max(abs(values[-3] / values[-1] - 1), track.noise)
         rows.append(_row(track, values, true, *richardson(sizes, values[-3:], track.noise), error, is_steady))
     return rows

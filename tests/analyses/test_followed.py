@@ -44,7 +44,8 @@ def test_log_decrements(tmp_path):
 
 def test_critical_speeds_and_one_that_the_mesh_puts_out_of_range():
     study = fr.converge(PINNED, max_speed=4.00001 * FIRST, **MESHES)
-    assert len(found := rows(study, "critical_speed_rad_s")) == 2
+    found = rows(study, "critical_speed_rad_s")
+    assert len(found) == 2
     check(found[0], FIRST)
     assert "the exact solution has a critical speed at 2041.9 rad/s" in study.warnings[0]
 
