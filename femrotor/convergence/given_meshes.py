@@ -159,6 +159,7 @@ def _doubts(rows: list[Row], measure: str, reason: str) -> list[str]:
         )
     if unsteady := [row for row in rows if row.state == UNSTEADY]:
         found.append(f"no steady convergence yet in {names_of(unsteady)}")
-    if lost := [row for row in rows if row.state == AT_ROUND_OFF and np.isnan(row.observed_order)]:
+    lost = [row for row in rows if row.state == AT_ROUND_OFF and np.isnan(row.observed_order)]
+    if lost and measure != "label":
         found.append(f"the figures have too few digits to show an order in {names_of(lost)}")
     return found

@@ -197,6 +197,7 @@ def _error_map(followed: Followed, finest: Request, mesh: Mesh) -> tuple[dict[st
     if modes is None or not len(modes.values):
         return none, []
     try:
+        finest.check_size(len(modes.values), degree=mesh.degree + 2)
         errors = error_by_element(finest, mesh, modes.values, modes.speeds)
     except (InputError, SolverError) as error:
         return none, [f"it is not known where the error comes from: {without_advice(error)}"]

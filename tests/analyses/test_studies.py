@@ -12,6 +12,8 @@ from femrotor.methods.meshing.richardson import richardson
 THREE_DISKS, FAN, LAB = (
     fr.load(EXAMPLES / f"{name}.toml") for name in ("three-disks", "overhung-fan", "laboratory-shaft")
 )
+# A damped rotor that is not round has no exact solution.
+ODD_FAN = replace(FAN, disks=[*FAN.disks, fr.Disk(position=0.4, mass=1e-3, diametral_inertia=(1e-6, 2e-6))])
 
 
 def test_richardson_with_uneven_steps_and_without_convergence():
@@ -46,10 +48,10 @@ def test_modes_are_followed_when_their_order_changes_with_the_mesh():
 
 
 def test_without_an_exact_solution_the_reason_is_given():
-    study = fr.converge(FAN, 300, modes=2)
+    study = fr.converge(ODD_FAN, modes=2)
     assert study.observed_order == pytest.approx(2, rel=0.05)
     assert study.to_dict()["modes"][0]["exact_rad_s"] is None
-    assert "has damping" in repr(study)
+    assert f"There is no exact solution: {study.why_not_exact}." in repr(study)
 
 
 @pytest.mark.parametrize(
@@ -101,7 +103,7 @@ def test_a_comparison_of_critical_speeds():
 
 
 def test_a_comparison_says_what_it_leaves_out():
-    table = fr.compare(FAN, modes=2, measured=[510, 5000])
+    table = fr.compare(ODD_FAN, modes=2, measured=[510, 5000])
     assert table.reference == "fem"
     for words, warning in zip(
         ("exact is left out", "myklestad is left out", "no partner"), table.warnings, strict=True

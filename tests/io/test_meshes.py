@@ -36,7 +36,7 @@ def test_a_written_mesh_reads_back_to_the_same_matrices(suffix, seed, tmp_path):
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_example_survives_or_is_told_what_would_be_lost(path, tmp_path):
     rotor = fr.load(path)
-    if path.stem in ("three-disks", "overhung-fan", "laboratory-shaft"):
+    if path.stem in ("three-disks", "overhung-fan", "laboratory-shaft", "own-series"):
         fr.save(rotor, tmp_path / "rotor.vtu")
         assert_same_matrices(rotor, fr.load(tmp_path / "rotor.vtu"))
     else:
