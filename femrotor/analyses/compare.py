@@ -20,7 +20,7 @@ from femrotor.methods.meshing.refinement import method_on
 from femrotor.methods.request import request_for
 from femrotor.methods.senses import leading_shaft, sense_of
 from femrotor.model import Rotor
-from femrotor.model.measurement import Measurement, ModeShape
+from femrotor.model.measurement import Measurement, MeshFrequency, ModeShape
 from femrotor.results.columns import SolvedResult, method_words, range_words, speed_words
 from femrotor.results.comparison_tables import shape_tables, theory_tables
 from femrotor.results.convergence_result import ConvergenceResult
@@ -209,7 +209,7 @@ def compare(
         columns |= {f"{name}_error": own / values - 1, f"{name}_mac": assurance(reference, found[name], which)}
 
     if series:
-        readings, doubts = _finest_of(series), list(series.warnings)
+        readings, doubts = _finest_of(series, given), list(series.warnings)
     else:
         sense = sense_of(rotor, leading_shaft(rotor))
         paired, doubts = modes_measured(given, question.figures(found[leader]), whirl, len(values), sense)
@@ -239,11 +239,15 @@ def compare(
     )
 
 
-def _finest_of(series: ConvergenceResult) -> dict[int, Measurement]:
+def _finest_of(series: ConvergenceResult, given: list[Measurement]) -> dict[int, Measurement]:
     """By the index of each mode, its figure on the finest mesh that has it."""
-    assert series.mesh_label is not None
-    found = {}
+    found, unused = {}, list(given)
     for row in (*mode_rows(series), *quantity_rows(series)):
-        mesh = np.flatnonzero(np.isfinite(row.value))[-1]
-        found[row.number - 1] = Measurement(frequency=row.value[mesh], name=str(series.mesh_label[mesh]))
-    return found
+        value = row.value[np.isfinite(row.value)][-1]
+        # The two modes of a double root have one figure, and a name each.
+        found[row.number - 1] = own = min(
+            (each for each in unused if isinstance(each, MeshFrequency) and each.frequency == value),
+            key=lambda each: (each.mesh.size, each.whirl not in (None, row.whirl)),
+        )
+        unused.remove(own)
+    return dict(found)

@@ -100,6 +100,7 @@ def test_both_commands_give_one_study(capsys, tmp_path):
     assert (tmp_path / "converge.csv").read_text() == (tmp_path / "compare.csv").read_text()
     assert [mode["observed_order"] for mode in documents[0]["modes"]] == pytest.approx([4] * 8, abs=0.05)
     assert documents[1]["modes"][0]["measured_rad_s"] == pytest.approx(13.59854300 * 2 * np.pi, rel=1e-12)
+    assert documents[1]["modes"][0]["measured_name"] == "1"
     assert fr.plot(fr.load_result(tmp_path / "compare.h5")).axes[0].get_xscale() == "log"
 
 
