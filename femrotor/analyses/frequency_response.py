@@ -49,6 +49,7 @@ class FrequencyResponseResult(SolvedResult):
 
     kind = "frequency-response"
     listed = _ROWS
+    estimated_of = "the response"
     frequency_rad_s: np.ndarray = measured("rad/s")
     frequency_hz: np.ndarray = measured("Hz")
     position_m: np.ndarray = measured("m")

@@ -49,6 +49,7 @@ class StaticResult(SolvedResult):
 
     kind = "static"
     listed = _ROWS
+    estimated_of = "sag and forces"
     position_m: np.ndarray = measured("m")
     shaft: np.ndarray = measured("1")
     name: np.ndarray = measured("")

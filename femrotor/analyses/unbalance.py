@@ -56,6 +56,7 @@ class UnbalanceResult(SolvedResult):
 
     kind = "unbalance"
     listed = _ROWS
+    estimated_of = "the response"
     speed_rad_s: np.ndarray = measured("rad/s")
     speed_rpm: np.ndarray = measured("rpm")
     order: np.ndarray = measured("1")

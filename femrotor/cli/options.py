@@ -54,7 +54,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "tolerance": {
         "type": values.number,
         "metavar": "ERROR",
-        "help": f"without --elements, the relative frequency error to mesh for (default {DEFAULT_TOLERANCE:g})",
+        "help": f"without --elements, the relative error to mesh for (default {DEFAULT_TOLERANCE:g})",
     },
     "at": {
         "type": values.probes,

@@ -83,6 +83,10 @@ class FemMethod:
         return self.solver.basis
 
     @property
+    def has_creeping_roots(self) -> bool:
+        return bool(self.pencil.relaxation_time)
+
+    @property
     def rigid_motions(self) -> int:
         return self.multiplicity * self.basis.projection.rigid
 

@@ -52,9 +52,9 @@ class Asymmetry:
 
 def asymmetry_of(rotor: Rotor) -> Asymmetry:
     if obstacle := obstacle_to_chain(rotor):
-        raise beyond_reach(obstacle)
+        raise beyond_reach(obstacle, "for a rotor that is not round, the exact solver")
     if rotor.sleeves:
-        raise beyond_reach("it is not round and has a sleeve")
+        raise needs_fem("for a rotor that is not round, the exact solver takes no sleeve")
     ends = section_ends(rotor)
     first, second = (beams_between(rotor, ends, plane) for plane in (0, 1))
     ratios = (first[0] - second[0]) / (first[0] + second[0])

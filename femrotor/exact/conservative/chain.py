@@ -131,8 +131,5 @@ def _doubts(rotor: Rotor) -> Iterator[str]:
             yield f"{label} has the unsymmetric equations of wu-flowers"
 
 
-def beyond_reach(reason: str) -> InputError:
-    return needs_fem(
-        "Myklestad's method, and the exact solution of a rotor that is not round, take one undamped, isotropic shaft "
-        f"of uniform steps, and {reason}"
-    )
+def beyond_reach(reason: str, what: str = "Myklestad's method") -> InputError:
+    return needs_fem(f"{what} takes one undamped, isotropic shaft of uniform steps, and {reason}")

@@ -70,7 +70,7 @@ def check_reach(rotor: Rotor, motion: str) -> None:
     for label, _ in labelled(rotor, "custom_parts"):
         raise needs_fem(f"{label} is known only by its finite-element blocks, so it has no exact solution")
     if motion == "lateral" and (uneven := first_not_round(rotor)):
-        raise needs_fem(f"{uneven} is not round, and this exact solution is for round rotors")
+        raise needs_fem(f"{uneven} is not round, and the exact solver puts loads only on round rotors")
 
 
 def links_of(rotor: Rotor, joints: Joints) -> Iterator[Link]:

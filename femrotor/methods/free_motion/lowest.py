@@ -73,6 +73,6 @@ def root_change(values: np.ndarray, speeds: np.ndarray, rank: int, finer: Method
 
 def shortfall(found: int, asked: int, method: Method) -> list[str]:
     words = f"{asked} modes were asked for, but the rotor{' on this mesh' * bool(method.mesh)} has only {found}"
-    if isinstance(method, FemMethod) and method.pencil.relaxation_time:
+    if method.has_creeping_roots:
         words += ", not counting those to which the shaft's own damping gives a damping ratio above 0.67"
     return [words] * (found < asked)
