@@ -1,5 +1,6 @@
 """The modes that an analysis looks into: the lowest at one speed, or those at the critical speeds."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,6 +72,6 @@ def chosen(request: Request, speed: Any, modes: Any, max_speed: Any, min_speed: 
         found, rows = critical_fields(search, solved, solved.outcome)
         listed, orders = joined(solved.outcome).take(rows), found["order"]
     speeds = np.broadcast_to(found["speed_rad_s"], orders.shape).copy()
-    fields = {name: found[name] for name in ModeColumns.__dataclass_fields__ if name not in ("kind", "listed")}
+    fields = {entry.name: found[entry.name] for entry in dataclasses.fields(ModeColumns)}
     fields |= {"speed_rad_s": speeds, "speed_rpm": speeds / RPM, "order": orders}
     return Choice(solved.request, solved.method, listed, fields)
