@@ -196,7 +196,7 @@ def campbell(
         return max(change, crossings)
 
     size = max(count, request.modes_within(search.frequency))
-    frequency = max(frequency_of_mode(rotor, count + 2), search.frequency) if request.tolerance else 0.0
+    frequency = max(frequency_of_mode(rotor, count + 2), search.root_size(rotor)) if request.tolerance else 0.0
     extent = Extent(max(extent_of_modes(rotor, count + 2, top).frequency, 1.3 * search.frequency), top)
     solved = solve(request, size, frequency, run, change, extent=extent)
     found, sweep = solved.outcome

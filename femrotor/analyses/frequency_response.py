@@ -12,7 +12,7 @@ from femrotor.methods.exact.network import NetworkMethod
 from femrotor.methods.exact.responses import exact_receptances
 from femrotor.methods.forced_motion.cautions import steady_cautions
 from femrotor.methods.forced_motion.driven import forced_for
-from femrotor.methods.forced_motion.probes import along, point_words, probe_columns, probe_places, probes_of
+from femrotor.methods.forced_motion.probes import along, as_read, point_words, probe_columns, probe_places, probes_of
 from femrotor.methods.forced_motion.response_error import (
     Checked,
     finer_than,
@@ -118,11 +118,11 @@ def frequency_response(
         replace(p, angle=angle if p.angle is None else p.angle) for p in probes_of(rotor, force if at is None else at)
     ]
     marked, places = with_nodes_at(request, [force, *probes]).at(spin), probe_places(rotor, [*probes, force])
-    checked = within_tolerance(marked, partial(_shaken, given, spin, angle, places))
+    columns = probe_columns(rotor, probes)
+    checked = within_tolerance(marked, partial(_shaken, given, spin, np.append(columns["angle_rad"], angle), places))
     (solved, warnings), (motions, cautions) = checked.for_result(request), checked.outcome
     bounded = np.isfinite(motions).all(axis=(1, 2))
     warnings += ["the rotor is free to move, so a steady force, at 0 Hz, has no response"] * (not bounded.all())
-    columns = probe_columns(rotor, probes)
     readings = without_round_off(along(columns["angle_rad"], motions[:, :-1]), abs(motions).max(axis=(1, 2))[:, None])
     receptance = np.ascontiguousarray(readings.T)
 
@@ -147,9 +147,9 @@ def frequency_response(
 
 
 def _shaken(
-    frequencies: np.ndarray, spin: float, angle: float, places: np.ndarray, request: Request
+    frequencies: np.ndarray, spin: float, angles: np.ndarray, places: np.ndarray, request: Request
 ) -> Checked[tuple[np.ndarray, Callable[[float, float, float], list[str]]]]:
-    """(frequencies, places, 2) the motions for a force at the last place, and what gives the cautions."""
+    """(frequencies, places, 2) the motions for a force at the last place and angle, and what gives the cautions."""
     extent, motions = Extent(1.5 * frequencies.max(), spin), np.full((len(frequencies), len(places), 2), np.nan + 0j)
     if request.method == "exact":
         request.modes_within(frequencies.max())
@@ -161,11 +161,11 @@ def _shaken(
         receptances, cautions = partial(forced.receptances), partial(forced.cautions)
     rows = np.flatnonzero((frequencies > 0) | (not solved.method.rigid_motions))
     if len(rows):
-        motions[rows] = receptances(frequencies[rows], spin, places[-1], angle, places)
+        motions[rows] = receptances(frequencies[rows], spin, places[-1], angles[-1], places)
     if not (request.tolerance and len(rows)):
         return Checked(solved, (motions, cautions))
     rows = rows[np.argsort(frequencies[rows])]
     rows = rows[telling(major(motions[rows]).max(axis=1))]
-    fine = finer_than(forced, request, extent).receptances(frequencies[rows], spin, places[-1], angle, places)
-    change = relative_change(motions[rows, :-1], fine[:, :-1], major(fine[:, -1]))
+    fine = finer_than(forced, request, extent).receptances(frequencies[rows], spin, places[-1], angles[-1], places)
+    change = relative_change(*(as_read(angles, each)[:, :-1] for each in (motions[rows], fine)), major(fine[:, -1]))
     return Checked(solved, (motions, cautions), change)

@@ -297,7 +297,8 @@ class UnbalanceCases:
         sweep = Synchronous(response, len(orders), columns["angle_rad"], len(rig.holders) + len(rig.joints.nodes))
         scanned = sweep.scanned(speeds := np.unique(given[given >= low]), low, high)
         warnings += undetermined(rig.holders)[1] + rig.cautions(low, high, orders[-1] * high)
-        change = scan_change(self._finer.response(number, orders, places), speeds, *scanned) if self._finer else 0.0
+        finer = self._finer.response(number, orders, places) if self._finer else None
+        change = scan_change(finer, columns["angle_rad"], speeds, *scanned) if finer else 0.0
         return Checked(self._solved, _Scan(rig, given, (low, high), columns, scanned, warnings), change)
 
 

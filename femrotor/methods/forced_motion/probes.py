@@ -68,3 +68,8 @@ def along(angles: np.ndarray, motions: np.ndarray) -> np.ndarray:
 def point_words(rotor: Rotor, position: float, shaft: int, angle: float = np.nan) -> str:
     name = f"{printable(rotor.shafts[shaft].name)[:20]}, " if len(rotor.shafts) > 1 else ""
     return f"{name}{position:.4g} m" + ("" if np.isnan(angle) else f", {np.degrees(angle):.4g} deg")
+
+
+def as_read(angles: np.ndarray, motions: np.ndarray) -> np.ndarray:
+    """What each probe sees of x and y: the orbit, or with an angle only the motion along it, in the place of x."""
+    return np.where(np.isnan(angles)[:, None], motions, along(angles, motions)[..., None] * [1, 0])

@@ -10,6 +10,7 @@ import numpy as np
 from femrotor.errors import FemrotorError
 from femrotor.mesh import halved, raised
 from femrotor.methods.forced_motion.driven import Forced
+from femrotor.methods.forced_motion.probes import as_read
 from femrotor.methods.forced_motion.response_scan import Readings, Response
 from femrotor.methods.meshing.radial_shapes import Extent, radial_shapes
 from femrotor.methods.meshing.refinement import Solved
@@ -44,13 +45,16 @@ def relative_change(coarse: np.ndarray, fine: np.ndarray, largest: np.ndarray | 
     return float((changes / np.maximum(np.maximum(sizes, _FAINT * largest), 1e-300)).max(initial=0))
 
 
-def scan_change(finer: Response, given: np.ndarray, scan: np.ndarray, found: Readings, peaks: Peaks) -> float:
+def scan_change(
+    finer: Response, angles: np.ndarray, given: np.ndarray, scan: np.ndarray, found: Readings, peaks: Peaks
+) -> float:
     """Of the probes and the forces at some of the given speeds, and of the height of each peak that has one."""
     largest, rows = major(found.shape).max(axis=(1, 2)), scan.searchsorted(given)
     rows, bounded = rows[telling(largest[rows])], ~(peaks.amplification > UNDAMPED)
     tops, curves = scan.searchsorted(peaks.place[bounded]), peaks.curve[bounded]
     distinct, back = np.unique(np.append(rows, tops), return_inverse=True)
     fine, at_rows, at_tops = finer.readings(scan[distinct], True), *np.split(back, [len(rows)])
+    found, fine = (each._replace(probes=as_read(angles, each.probes)) for each in (found, fine))
     heights = [
         major(probes).reshape(len(probes), -1)[own, curves]
         for probes, own in ((found.probes, tops), (fine.probes, at_tops))
