@@ -81,7 +81,7 @@ def unbalance(rotor, low, top, random):
         [each.x_amplitude_m * np.exp(1j * each.x_phase_rad), each.y_amplitude_m * np.exp(1j * each.y_phase_rad)]
         for each in (found, exact)
     ]
-    error = max(_change(*np.array(motions)), _change(found.part_force_n, exact.part_force_n))
+    error = max(_own_change(*np.array(motions)), _change(found.part_force_n, exact.part_force_n))
     yield Row("unbalance response", error, found.estimated_error)
     yield Row("response peaks", distance(found.peak_speed_rad_s, exact.peak_speed_rad_s))
 
@@ -89,7 +89,17 @@ def unbalance(rotor, low, top, random):
 def frequency_response(rotor, low, top, random):
     place = fr.Probe(position=rotor.disks[0].position, shaft=rotor.disks[0].shaft, angle=0.4)
     found, exact = both(fr.frequency_response, rotor, np.linspace(top / 20, top, 12), force_at=place, speed=top / 2)
-    yield Row("frequency response", _change(found.receptance_m_per_n, exact.receptance_m_per_n), found.estimated_error)
+    yield Row(
+        "frequency response",
+        _own_change(found.receptance_m_per_n[None], exact.receptance_m_per_n[None]),
+        found.estimated_error,
+    )
+
+
+def _own_change(found, exact):
+    """Of each reading, whose components are on the first axis, over its own size. One at a node is left out."""
+    changes, sizes = (np.linalg.norm(each, axis=0) for each in (found - exact, exact))
+    return (changes[sizes > 1e-4 * sizes.max()] / sizes[sizes > 1e-4 * sizes.max()]).max(initial=0)
 
 
 def _change(found, exact):

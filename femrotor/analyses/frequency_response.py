@@ -17,7 +17,6 @@ from femrotor.methods.forced_motion.response_error import (
     Checked,
     finer_than,
     relative_change,
-    telling,
     within_tolerance,
 )
 from femrotor.methods.meshing.radial_shapes import Extent
@@ -164,8 +163,7 @@ def _shaken(
         motions[rows] = receptances(frequencies[rows], spin, places[-1], angles[-1], places)
     if not (request.tolerance and len(rows)):
         return Checked(solved, (motions, cautions))
-    rows = rows[np.argsort(frequencies[rows])]
-    rows = rows[telling(major(motions[rows]).max(axis=1))]
     fine = finer_than(forced, request, extent).receptances(frequencies[rows], spin, places[-1], angles[-1], places)
-    change = relative_change(*(as_read(angles, each)[:, :-1] for each in (motions[rows], fine)), major(fine[:, -1]))
+    coarse, largest = as_read(angles, motions[rows]), major(fine).max(axis=1)
+    change = relative_change(coarse[:, :-1], as_read(angles, fine)[:, :-1], largest)
     return Checked(solved, (motions, cautions), change)

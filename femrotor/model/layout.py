@@ -72,7 +72,8 @@ class Layout:
             raise InputError(
                 f"position: {position:.10g} m is off {which}, which runs from {first:.10g} to {last:.10g} m"
             )
-        return float(position + offset)
+        # Round-off must not put an end of the shaft into the gap, where it would be read on the shaft before.
+        return min(max(float(position + offset), float(self.starts[number])), float(self.stops[number]))
 
     def place_of(self, part: Any) -> float:
         return self.place(part.position, part.shaft)

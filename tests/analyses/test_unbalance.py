@@ -227,3 +227,17 @@ def test_gravity_makes_no_peaks_through_an_uneven_disk():
     rotor = shaft(disks=[disk], bearings=[fr.Bearing(position=z, k=5e7, c=2e4) for z in (0, 1)])
     found = fr.unbalance_response(rotor, np.linspace(10, 600, 16), at=[0.3, 0.5])
     assert not len(found.peak_probe) and not found.major_m.any()
+
+
+def test_a_probe_at_the_very_start_of_a_second_shaft_reads_that_shaft():
+    """Its position is a hair below the start, as rounding leaves it. Nothing drives that shaft."""
+    driven, start = jeffcott(), 1 / 3
+    rotor = replace(
+        driven,
+        shafts=[fr.Shaft(name="driven"), fr.Shaft(name="idle", start=start)],
+        sections=[*driven.sections, fr.Section(length=1, outer_diameter=0.04, material=STEEL, shaft="idle")],
+        supports=[*supports(0, 0.9), fr.Support(position=1, type="clamped", shaft="idle")],
+    )
+    found = fr.unbalance_response(rotor, 100, at=[1, fr.Probe(position=round(start, 12), shaft="idle")])
+    assert found.major_m[0] > 1e-7
+    assert found.major_m[1] == 0

@@ -202,3 +202,19 @@ def test_damping_whose_time_varies_widely_is_refused_only_where_its_roots_pile_u
     assert fr.modal(rotor, 50, modes=2, **EXACT).eigenvalue == pytest.approx(expected, rel=1e-9)
     with pytest.raises(fr.InputError, match="many relaxation times"):
         fr.modal(rotor, 50, modes=10, **EXACT)
+
+
+@pytest.mark.parametrize("spin", [100, 200, 250, 400])
+def test_a_casing_and_a_rotor_of_one_damped_material_have_the_roots_of_each(spin):
+    """Their creeping roots pile up at three points close together."""
+    lossy, names = replace(STEEL, internal_damping=1e-3), {"rotor": 1, "casing": 0}
+    rotor = fr.Rotor(
+        theory="euler-bernoulli",
+        shafts=[fr.Shaft(name=name, speed_ratio=ratio) for name, ratio in names.items()],
+        sections=[fr.Section(length=1, outer_diameter=0.02, material=lossy, shaft=name) for name in names],
+        supports=[fr.Support(position=z, type="pinned", shaft=name) for name in names for z in (0, 1)],
+        bearings=[fr.Bearing(position=0, kxx=1)],  # which keeps x and y apart
+    )
+    squares = (np.pi * np.arange(1, 3)) ** 4 * 0.005**2 * 210e9 / 7850
+    roots = np.ravel([np.roots([1, 1e-3 * w2, w2 * (1 - 1e-3j * own)]) for w2 in squares for own in (0, spin)])
+    assert distance(fr.modal(rotor, spin, modes=8, **EXACT).eigenvalue, upper(roots)) < 1e-11

@@ -18,7 +18,8 @@ _NOTHING, _NOISE = 0.02, 1e-6  # in a moment, where a root within the circle add
 _FEWEST_POINTS = 4 * _MOMENTS
 _MOST_IDLE_ROUNDS = 3
 # A hole's radius over its distance from the imaginary axis, and the share of that radius which its singularities fill.
-_HOLE, _WIDEST_HOLE, _CORE = 0.1, 0.3, 0.6
+_HOLE_SIZES, _WIDEST_HOLE, _CORE = (0.1, 0.04, 0.015), 0.3, 0.6
+_FEW_SINGULARITIES = 13  # more may be the samples of a line, as along a taper, which no gaps really divide
 _CLEARANCE = 1.5  # radii of a hole, from its centre to any other contour
 
 
@@ -44,8 +45,9 @@ class Region(NamedTuple):
 
 def region_of(radius: float, singularities: np.ndarray) -> Region:
     """Of this radius, or larger if its edge would graze a hole."""
+    sizes = _HOLE_SIZES[: 1 if len(singularities) > _FEW_SINGULARITIES else None]
     while True:
-        holes = _holes(singularities[abs(singularities) * _CORE < radius])
+        holes = _holes(singularities[abs(singularities) * _CORE < radius], sizes)
         grazed = [abs(c) + 1.001 * _CLEARANCE * r for c, r in holes if abs(abs(c) - radius) < _CLEARANCE * r]
         if not grazed:
             return Region(radius, holes)
@@ -56,10 +58,22 @@ def radius_without_holes(singularities: np.ndarray) -> float:
     return _CORE * abs(singularities).min(initial=np.inf)
 
 
-def _holes(singularities: np.ndarray) -> list[Circle]:
+def _holes(singularities: np.ndarray, sizes: tuple[float, ...]) -> list[Circle]:
+    """Smaller holes keep close singularities apart, but leave more creeping roots to be found."""
+    for size in sizes:
+        holes = _merged_holes(singularities, size)
+        if all(radius <= _WIDEST_HOLE * abs(centre.real) for centre, radius in holes):
+            return holes
+    raise needs_fem(
+        "the shafts' own damping has so many relaxation times that its roots pile up all along a line, from "
+        f"{abs(singularities).min():.3g} rad/s on, and the exact solver can count only roots well below that"
+    )
+
+
+def _merged_holes(singularities: np.ndarray, size: float) -> list[Circle]:
     def around(points: np.ndarray) -> Circle:
         centre = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
-        return Circle(centre, max(_HOLE * abs(centre.real), abs(points - centre).max() / _CORE))
+        return Circle(centre, max(size * abs(centre.real), abs(points - centre).max() / _CORE))
 
     groups: list[tuple[Circle, np.ndarray]] = []
     for points in singularities[:, None]:
@@ -69,11 +83,6 @@ def _holes(singularities: np.ndarray) -> list[Circle]:
             if not any(close):
                 break
             points = np.append(points, groups.pop(close.index(True))[1])
-        if radius > _WIDEST_HOLE * abs(centre.real):
-            raise needs_fem(
-                "the shafts' own damping has so many relaxation times that its roots pile up all along a line, "
-                f"near {abs(centre):.3g} rad/s, and the exact solver can count only roots well below that"
-            )
         groups.append((hole, points))
     return [hole for hole, _ in groups]
 

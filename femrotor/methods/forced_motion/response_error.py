@@ -20,8 +20,8 @@ from femrotor.solvers.response.harmonic import RESPONSE_GOAL
 from femrotor.solvers.response.peaks import UNDAMPED, Peaks
 
 T = TypeVar("T")
-_MOST_CHECKED, _MOST_RETRIES, _MARGIN = 16, 2, 1.25
-_FAINT = 1e-3  # a reading below this share of the largest motion is judged against that share
+_MOST_RETRIES, _MARGIN = 2, 1.25
+_FAINT = 1e-6  # a reading below this share of the largest is at a node, and is judged against that share
 
 
 def finer_than(forced: Forced, request: Request, extent: Extent) -> Forced:
@@ -31,38 +31,31 @@ def finer_than(forced: Forced, request: Request, extent: Extent) -> Forced:
     return Forced(request, mesh)
 
 
-def telling(sizes: np.ndarray) -> np.ndarray:
-    """The indices of a curve's points that show its error best: the last, the tops and their sides, and a spread."""
-    tops = np.flatnonzero((sizes[1:-1] >= sizes[:-2]) & (sizes[1:-1] > sizes[2:]))[::-1] + 1
-    ranked = np.concatenate([[len(sizes) - 1], tops, np.linspace(0, len(sizes) - 1, 5).astype(int), tops + 1, tops - 1])
-    ranked = np.append(ranked, np.arange(len(sizes) * (len(sizes) <= _MOST_CHECKED)))
-    return np.sort(list(dict.fromkeys(ranked.tolist()))[:_MOST_CHECKED])
-
-
-def relative_change(coarse: np.ndarray, fine: np.ndarray, largest: np.ndarray | float = 0.0) -> float:
-    """Of readings (points, ..., 2), each over the largest at its point; or over a share of a `largest` motion there."""
-    changes, sizes = (major(each).reshape(len(each), -1).max(axis=1, initial=0) for each in (fine - coarse, fine))
+def relative_change(coarse: np.ndarray, fine: np.ndarray, largest: np.ndarray) -> float:
+    """The largest of any reading over its own size. They are (points, ..., 2), and `largest` is at each point."""
+    changes, sizes = (major(each).reshape(len(each), -1).T for each in (fine - coarse, fine))
+    changes = np.maximum(changes - RESPONSE_GOAL / 10 * largest, 0)  # the solves themselves leave that much
     return float((changes / np.maximum(np.maximum(sizes, _FAINT * largest), 1e-300)).max(initial=0))
 
 
 def scan_change(
     finer: Response, angles: np.ndarray, given: np.ndarray, scan: np.ndarray, found: Readings, peaks: Peaks
 ) -> float:
-    """Of the probes and the forces at some of the given speeds, and of the height of each peak that has one."""
-    largest, rows = major(found.shape).max(axis=(1, 2)), scan.searchsorted(given)
-    rows, bounded = rows[telling(largest[rows])], ~(peaks.amplification > UNDAMPED)
+    """Of the probes and the forces at the given speeds, and of the height of each peak that has one."""
+    rows, bounded = scan.searchsorted(given), ~(peaks.amplification > UNDAMPED)
     tops, curves = scan.searchsorted(peaks.place[bounded]), peaks.curve[bounded]
     distinct, back = np.unique(np.append(rows, tops), return_inverse=True)
     fine, at_rows, at_tops = finer.readings(scan[distinct], True), *np.split(back, [len(rows)])
-    found, fine = (each._replace(probes=as_read(angles, each.probes)) for each in (found, fine))
+    probes, fine_probes = (as_read(angles, each.probes) for each in (found, fine))
+    largest, strongest = (major(each).max(axis=(1, 2), initial=0) for each in (found.shape, found.forces))
     heights = [
-        major(probes).reshape(len(probes), -1)[own, curves]
-        for probes, own in ((found.probes, tops), (fine.probes, at_tops))
+        major(each).reshape(len(each), -1)[own, curves, None] * [1, 0]
+        for each, own in ((probes, tops), (fine_probes, at_tops))
     ]
     return max(
-        relative_change(found.probes[rows], fine.probes[at_rows], largest[rows]),
-        relative_change(found.forces[rows], fine.forces[at_rows], _FAINT * major(found.forces[rows]).max(initial=0)),
-        (abs(heights[1] - heights[0]) / np.maximum(heights[1], _FAINT * largest[tops])).max(initial=0),
+        relative_change(probes[rows], fine_probes[at_rows], largest[rows]),
+        relative_change(found.forces[rows], fine.forces[at_rows], strongest[rows]),
+        relative_change(heights[0], heights[1], largest[tops]) if len(tops) else 0.0,
     )
 
 
