@@ -218,3 +218,16 @@ def test_a_casing_and_a_rotor_of_one_damped_material_have_the_roots_of_each(spin
     squares = (np.pi * np.arange(1, 3)) ** 4 * 0.005**2 * 210e9 / 7850
     roots = np.ravel([np.roots([1, 1e-3 * w2, w2 * (1 - 1e-3j * own)]) for w2 in squares for own in (0, spin)])
     assert distance(fr.modal(rotor, spin, modes=8, **EXACT).eigenvalue, upper(roots)) < 1e-11
+
+
+def test_a_free_rotor_whose_links_close_a_loop_has_its_rigid_motion_told_from_its_modes():
+    """Two equal rods, joined at both ends. Moving together, they leave the links unstrained."""
+    sections = [fr.Section(length=1, outer_diameter=0.04, material=STEEL, shaft=name) for name in "ab"]
+    links = [
+        fr.Bearing(position=z, shaft="a", to=fr.Point(position=z, shaft="b"), k_axial=7e7, c_axial=c)
+        for z, c in ((0, 4e3), (1, 2e5))
+    ]
+    rotor = fr.Rotor(shafts=[fr.Shaft(name=name) for name in "ab"], sections=sections, bearings=links)
+    modes = fr.modal(rotor, modes=4, motion="axial", **EXACT)
+    assert modes.rigid_body_motions == 1
+    assert modes.frequency_rad_s[modes.damping_ratio == 0][0] == pytest.approx(np.pi * np.sqrt(210e9 / 7850), rel=1e-12)

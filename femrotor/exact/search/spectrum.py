@@ -165,9 +165,11 @@ class Spectrum:
         """The multiplicity of the root at 0, from how fast the determinant falls towards it."""
         if not rigid_motions(self.network, speed):
             return 0
-        s = _AS_ZERO * self.network.scale * (0.8 + 0.6j) * 0.03 ** np.arange(3)
-        orders = np.log2(abs(self.equations.ratios(s, s, speed)))
-        return round(orders[(abs(orders - orders.round()) < 0.01).argmax()])
+        # Where links close a loop, round-off hides the slowest motions. So the least size that reads true is taken.
+        s = np.outer(_AS_ZERO * self.network.scale * 10.0 ** np.arange(7), np.exp(1j * np.array([0.4, 0.9, 2.3])))
+        orders = np.log2(abs(self.equations.ratios(s.ravel(), s.ravel(), speed))).reshape(s.shape)
+        whole = orders[:, :1].round()
+        return int(whole[(abs(orders - whole) < 0.01).all(axis=1).argmax(), 0])
 
 
 def swings(roots: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from femrotor.model import Rotor
 
 _MOST_CHECKED = 10_000  # elements; the finer mesh has up to six times the unknowns
 _ROUND_OFF = 1e-10
+_FAINT = 1e-4  # of the largest force times the length; smaller moments may be round-off alone
 
 
 def checked_equilibrium(
@@ -28,10 +29,10 @@ def checked_equilibrium(
 
 
 def _change(rotor: Rotor, coarse: Equilibrium, fine: Equilibrium) -> float:
-    """Of the deflections and of the parts' forces, each over the largest. A moment counts as a force on the length."""
-    places, arms = shape_places(rotor), np.repeat([1, rotor.length], 2)
-    pairs = [
-        [each.shape_at(places)[:, :2] for each in (coarse, fine)],
-        [coarse.part_forces / arms, fine.part_forces / arms],
-    ]
-    return max(float(abs(b - a).max(initial=0) / (abs(b).max(initial=0) or 1)) for a, b in pairs)
+    """Of the deflections, the parts' forces and their moments, each over the largest of its kind."""
+    places = shape_places(rotor)
+    shapes = [each.shape_at(places)[:, :2] for each in (coarse, fine)]
+    (forces, moments), (fine_forces, fine_moments) = (np.hsplit(each.part_forces, 2) for each in (coarse, fine))
+    faint = _FAINT * rotor.length * abs(fine_forces).max(initial=0)
+    kinds = [(shapes[0], shapes[1], 0.0), (forces, fine_forces, 0.0), (moments, fine_moments, faint)]
+    return max(float(abs(b - a).max(initial=0) / (abs(b).max(initial=floor) or 1)) for a, b, floor in kinds)
