@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from femrotor.convergence.by_shape import mode_label, whirl_words
-from femrotor.convergence.given_modes import GivenTable, modes_given, table_of
+from femrotor.convergence.given_modes import GIVE_WHIRL, GivenTable, modes_given, table_of
 from femrotor.convergence.question import MOST_FOLLOWED, SPARE_MODES, Question
 from femrotor.convergence.tracks import why_not_exact
 from femrotor.errors import InputError, SolverError, brief
@@ -57,6 +57,8 @@ def study_of_given_meshes(question: Question, request: Request, given: list[Meas
         label = mode_label(question, mode + 1, whirl[mode]) + own
         rows.append(row._replace(quantity=quantity, label=label, number=mode + 1, whirl=whirl[mode]))
 
+    if not any(each.whirl for each in given):
+        warnings += _may_be_exchanged(rows)
     measure, numbers = table.meshes[0].measure, np.array([mesh.number for mesh in table.meshes])
     unknown = np.full(len(numbers), np.nan)
     counts = numbers.astype(int) if measure == "elements" else unknown
@@ -142,6 +144,19 @@ def _slope(errors: np.ndarray, sizes: np.ndarray) -> float:
     if len(errors) < 2 or errors[0] * errors[1] <= 0:
         return np.nan
     return float(np.log(errors[0] / errors[1]) / np.log(sizes[0] / sizes[1]))
+
+
+def _may_be_exchanged(rows: list[Row]) -> list[str]:
+    """A row may miss its exact value only because a neighbour's figures stand in it, while the mesh error spans both."""
+
+    def has_rival(row: Row) -> bool:
+        errors = abs(row.true_error[np.isfinite(row.true_error)])
+        gaps = (abs(other.exact / row.exact - 1) for other in rows if other.whirl != row.whirl)
+        return any(_EXACT_NOISE < gap < np.ptp(errors) for gap in gaps)
+
+    doubted = [row for row in rows if row.state == OTHER_LIMIT and has_rival(row)]
+    words = f"the figures of {names_of(doubted)} may be exchanged with those of a close mode on some mesh"
+    return [f"{words}; {GIVE_WHIRL}"] * bool(doubted)
 
 
 def _doubts(rows: list[Row], measure: str, reason: str) -> list[str]:

@@ -6,13 +6,14 @@ two modes change rows on a mesh that puts them in another order.
 
 from collections import Counter
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from femrotor.errors import InputError
 from femrotor.methods.meshing.matching import FARTHEST, UNMATCHED
-from femrotor.methods.meshing.richardson import richardson
+from femrotor.methods.meshing.richardson import CLEAR, richardson
 from femrotor.model.measurement import MOST_MESHES, GivenMesh, Measurement, MeshFrequency
 from femrotor.results.measurement import modes_measured, opposite_whirls
 
@@ -21,6 +22,9 @@ _OTHER_ROW, _OTHER_SIGN, _FORBIDDEN = 0.7, 3.0, 1e6
 _MOST_MISFIT = 1.5  # a figure leaves its row only for a mode that it fits as well as this
 _FEWEST_FOR_A_LIST = 3
 _FAR = 0.1  # a row that is further from its mode than this share, and than its mesh error explains, is in doubt
+# Shares of the other rows' order: a row that is further from it is astray, and one that is nearer fits.
+_ASTRAY, _FITTING = 0.4, 0.15
+GIVE_WHIRL = 'give a column "whirl" to tell them apart'
 
 
 class GivenTable(NamedTuple):
@@ -80,7 +84,49 @@ def modes_given(
         if moved := ", ".join(str(mode + 1) for mode, row in sorted(taken.items()) if mode != row):
             words = f"on the mesh {table.meshes[mesh].label} the modes seem to come in another order"
             warnings.append(f"{words}, so the figures of no. {moved} are taken from other rows; check them")
+    for first, second in _untangle(found, table.sizes, reference, whirl):
+        advice = "check them" if any(each.whirl for each in limits) else GIVE_WHIRL
+        warnings.append(
+            f"no. {first + 1} and {second + 1} seem to change rows on the finest mesh, since they converge like the "
+            f"others only if their figures are exchanged, as is done here; {advice}"
+        )
     return found, warnings
+
+
+def _untangle(
+    found: dict[int, dict[int, MeshFrequency]], sizes: np.ndarray, reference: np.ndarray, whirl: np.ndarray
+) -> list[tuple[int, int]]:
+    """Exchanges figures between modes that change rows on the finest mesh, and returns those pairs.
+
+    The finest mesh is what the coarser ones are judged by, so only the order that the other rows show can reveal this.
+    """
+    last = len(sizes) - 1
+
+    def order_of(mode: int, row: dict[int, MeshFrequency]) -> float:
+        two = [row[last - 1], row[last]]
+        errors = np.array([each.frequency for each in two]) / reference[mode] - 1
+        is_clear = all(abs(error) > CLEAR * each.rounding for error, each in zip(errors, two, strict=True))
+        if not is_clear or errors.prod() <= 0 or whirl[mode] in opposite_whirls(list(row.values())):
+            return np.nan
+        return float(np.log(errors[0] / errors[1]) / np.log(sizes[-2] / sizes[-1]))
+
+    orders = {mode: order_of(mode, row) for mode, row in found.items() if {last - 1, last} <= row.keys()}
+    known = np.array([order for order in orders.values() if np.isfinite(order)])
+    usual = float(np.median(known)) if len(known) else 0.0
+    if usual < 1 or (abs(known / usual - 1) < _FITTING).sum() < 2:
+        return []
+    astray, options = {mode for mode, order in orders.items() if abs(order / usual - 1) > _ASTRAY}, []
+    for one, other in (pair for pair in combinations(orders, 2) if astray.intersection(pair)):
+        crossed = found[one] | {last: found[other][last]}, found[other] | {last: found[one][last]}
+        for rows in (crossed, crossed[::-1]):
+            misfits = abs(np.array([order_of(one, rows[0]), order_of(other, rows[1])]) / usual - 1)
+            options += [(misfits.sum(), (one, other), rows)] * bool((misfits < _FITTING).all())
+    pairs: list[tuple[int, int]] = []
+    for _, pair, rows in sorted(options, key=lambda option: option[0]):
+        if not np.isin(pair, pairs).any():
+            found.update(zip(pair, rows, strict=True))
+            pairs.append(pair)
+    return pairs
 
 
 def _limits(rising: list[dict[int, MeshFrequency]], sizes: np.ndarray) -> tuple[list[Measurement], np.ndarray]:

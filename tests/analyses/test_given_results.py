@@ -64,6 +64,30 @@ def test_modes_that_change_rows_on_a_coarse_mesh():
     assert "on the mesh 2 elements the modes seem to come in another order" in study.warnings[0]
 
 
+def spinning(count, spin=500):
+    """The closed form for a pinned Rayleigh shaft: the backward and the forward frequency of each of its sines."""
+    r2 = (np.pi * 0.01 * np.arange(1, count + 1)) ** 2
+    return np.sort(abs(np.ravel([np.roots([1 + r, -2 * spin * r, -((FIRST * r / r2[0]) ** 2)]) for r in r2])))
+
+
+def test_modes_that_change_rows_on_the_finest_mesh():
+    exact, sizes = spinning(3), np.array([0.5, 0.5, 1, 1, 2.2, 4])
+    table = {n: exact * (1 + sizes / n**2) for n in (4, 8, 12)}
+    table[12][[4, 5]] = table[12][[5, 4]]
+    study = fr.converge(replace(PINNED, theory="rayleigh"), 500, measured=table)
+    assert study.true_error == pytest.approx(sizes[:, None] / [16, 64, 144], rel=1e-6)
+    assert study.state.tolist() == ["steady"] * 6
+    [warning] = study.warnings
+    assert "no. 5 and 6 seem to change rows" in warning and '"whirl"' in warning
+
+
+def test_an_exchange_that_no_other_row_confirms_is_named_as_possible():
+    table = {n: spinning(3)[4:] * (1 + np.array([2.2, 4]) / n**2) for n in (4, 8, 12)}
+    table[12] = table[12][::-1]
+    study = fr.converge(replace(PINNED, theory="rayleigh"), 500, measured=table)
+    assert any("may be exchanged" in warning and '"whirl"' in warning for warning in study.warnings)
+
+
 def test_a_mesh_error_wider_than_the_gap_between_forward_and_backward():
     rotor = replace(PINNED, theory="rayleigh")
     r2, spin = (np.pi * 0.01) ** 2, 500  # (k r)^2, for the closed form of a pinned Rayleigh shaft
