@@ -57,6 +57,10 @@ def study_of_given_meshes(question: Question, request: Request, given: list[Meas
         label = mode_label(question, mode + 1, whirl[mode]) + own
         rows.append(row._replace(quantity=quantity, label=label, number=mode + 1, whirl=whirl[mode]))
 
+    if short := [row for row in rows if _lacks_digits(row)]:
+        rows = [row._replace(state=UNKNOWN) if _lacks_digits(row) else row for row in rows]
+        words = f"the figures have too few digits to show an order in {names_of(short)}; write all that you have"
+        warnings += [words] * (table.meshes[0].measure != "label")
     if not any(each.whirl for each in given):
         warnings += _may_be_exchanged(rows)
     measure, numbers = table.meshes[0].measure, np.array([mesh.number for mesh in table.meshes])
@@ -146,6 +150,12 @@ def _slope(errors: np.ndarray, sizes: np.ndarray) -> float:
     return float(np.log(errors[0] / errors[1]) / np.log(sizes[0] / sizes[1]))
 
 
+def _lacks_digits(row: Row) -> bool:
+    """Whether it is the rounding of the table that hides the order, which says nothing of the program's round-off."""
+    finest = row.rounding[np.isfinite(row.rounding)][-1]
+    return bool(row.state == AT_ROUND_OFF and np.isnan(row.observed_order) and finest > _EXACT_NOISE)
+
+
 def _may_be_exchanged(rows: list[Row]) -> list[str]:
     """A row may miss its exact value only because a neighbour's figures stand in it, while the mesh error spans both."""
 
@@ -174,7 +184,4 @@ def _doubts(rows: list[Row], measure: str, reason: str) -> list[str]:
         )
     if unsteady := [row for row in rows if row.state == UNSTEADY]:
         found.append(f"no steady convergence yet in {names_of(unsteady)}")
-    lost = [row for row in rows if row.state == AT_ROUND_OFF and np.isnan(row.observed_order)]
-    if lost and measure != "label":
-        found.append(f"the figures have too few digits to show an order in {names_of(lost)}")
     return found

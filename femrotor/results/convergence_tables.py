@@ -20,7 +20,7 @@ from femrotor.tables import Table, figures, printable
 
 _STRETCHES = 10
 _STATES = {
-    SAME_ON_ALL: "the mesh makes no difference to it, as for the sag at a node of a uniform beam.",
+    SAME_ON_ALL: "the meshes differ by less than the solver is trusted to, which is given as the mesh error.",
     AT_ROUND_OFF: "the finest meshes agree to all the digits that can be trusted. An order is that of coarser ones.",
     UNSTEADY: "its order, extrapolated value and mesh error are not to be relied on.",
     OTHER_LIMIT: "on these meshes it settles, but not at the exact value.",

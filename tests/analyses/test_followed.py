@@ -81,6 +81,7 @@ def test_sag_is_exact_at_the_nodes_and_converges_between_them():
     weight, (middle, third) = LINE_MASS * 9.80665, rows(study, "deflection_y_m")
     assert middle["value"] == pytest.approx([-5 * weight / 384 / bending_rigidity(0.04)] * 4, rel=1e-11)
     assert (middle["state"], middle["observed_order"]) == ("same on every mesh", None)
+    assert "differ by less than the solver is trusted to" in repr(study)
     z = 0.3325  # the nearest point of the diagrams
     assert third["label"] == f"{z} m"
     assert third["exact"] == pytest.approx(-weight * z * (1 - 2 * z**2 + z**3) / 24 / bending_rigidity(0.04), rel=1e-10)

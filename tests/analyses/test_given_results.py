@@ -44,7 +44,10 @@ def test_rounding_is_not_taken_for_an_order():
     assert "< " in repr(study)
     few = fr.converge(PINNED, measured={n: lumped(n, [1]).round(1) for n in (10, 20, 40)})
     assert np.isnan(few.observed_order).all()
-    assert "too few digits" in few.warnings[0]
+    assert "too few digits" in few.warnings[0] and "write all" in few.warnings[0]
+    assert few.state.tolist() == ["unknown"]
+    full = fr.converge(PINNED, measured={n: [FIRST] for n in (10, 20, 40)})
+    assert (full.state.tolist(), full.warnings) == (["at round-off"], ())
 
 
 @pytest.mark.parametrize("digits", [2, 9])
