@@ -10,6 +10,7 @@ from femrotor.convergence.by_shape import whirl_words
 from femrotor.convergence.given_meshes import study_of_given_meshes
 from femrotor.convergence.given_modes import is_series
 from femrotor.convergence.question import MOST_FOLLOWED, question_of
+from femrotor.convergence.slips import slips_in
 from femrotor.convergence.theories import theories_of, theory_fields
 from femrotor.errors import InputError, SolverError
 from femrotor.mesh import mesh_of
@@ -213,6 +214,7 @@ def compare(
     else:
         sense = sense_of(rotor, leading_shaft(rotor))
         paired, doubts = modes_measured(given, question.figures(found[leader]), whirl, len(values), sense)
+        doubts = slips_in(given, 0.0, question, found[leader]) + doubts
         readings = dict(zip(paired.tolist(), given, strict=True))
     names = [""] * len(values)
     for mode in readings.keys() & range(len(values)):

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from femrotor.convergence.by_shape import mode_label, whirl_words
-from femrotor.convergence.given_modes import GIVE_WHIRL, GivenTable, modes_given, table_of
+from femrotor.convergence.given_modes import GIVE_WHIRL, GivenTable, limits_of, modes_given, table_of
 from femrotor.convergence.question import MOST_FOLLOWED, SPARE_MODES, Question
+from femrotor.convergence.slips import slips_in
 from femrotor.convergence.tracks import why_not_exact
 from femrotor.errors import InputError, SolverError, brief
 from femrotor.methods.meshing.refinement import method_on, model_warnings
@@ -46,6 +47,7 @@ def study_of_given_meshes(question: Question, request: Request, given: list[Meas
     reference, whirl = asked.figures(found), whirl_words(found, request.motion)
     sense = sense_of(rotor, leading_shaft(rotor))
     modes, warnings = modes_given(table, reference, whirl, len(asked.listed(found).values), sense)
+    warnings = slips_in(*limits_of(table), asked, found) + warnings
     if not modes:
         raise InputError(f"measured: no row belongs to a mode of this rotor; check the units and speed ({warnings[0]})")
     rows = []

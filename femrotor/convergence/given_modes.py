@@ -35,6 +35,10 @@ class GivenTable(NamedTuple):
     def sizes(self) -> np.ndarray:
         return np.array([mesh.size for mesh in self.meshes])
 
+    @property
+    def rising(self) -> list[dict[int, MeshFrequency]]:
+        return sorted(self.rows, key=lambda row: row[max(row)].frequency)
+
 
 def is_series(given: list[Measurement]) -> bool:
     return any(isinstance(each, MeshFrequency) for each in given)
@@ -65,8 +69,7 @@ def modes_given(
     table: GivenTable, reference: np.ndarray, whirl: np.ndarray, listed: int, sense: int
 ) -> tuple[dict[int, dict[int, MeshFrequency]], list[str]]:
     """For the index of each mode that the table has, its figure on each mesh; and warnings about all in doubt."""
-    rising = sorted(table.rows, key=lambda row: row[max(row)].frequency)
-    limits, slack = _limits(rising, table.sizes)
+    rising, (limits, slack) = table.rising, limits_of(table)
     modes, warnings = modes_measured(limits, reference, whirl, listed, sense, slack)
     if _are_the_lowest(limits, slack, reference[:listed], whirl[:listed]):
         modes, warnings = np.argsort(reference[: len(limits)].round(6), kind="stable"), []
@@ -129,8 +132,12 @@ def _untangle(
     return pairs
 
 
-def _limits(rising: list[dict[int, MeshFrequency]], sizes: np.ndarray) -> tuple[list[Measurement], np.ndarray]:
-    """Those of all rows. Two rows keep the order that they have on the finest mesh, unless they clearly pass."""
+def limits_of(table: GivenTable) -> tuple[list[Measurement], np.ndarray]:
+    """What the rising rows tend to, and by what share each may be off.
+
+    Two rows keep the order that they have on the finest mesh, unless they clearly pass.
+    """
+    rising, sizes = table.rising, table.sizes
     limits, slack = map(list, zip(*(_limit(row, sizes) for row in rising), strict=True))
     for k in range(1, len(limits)):
         if 0 < limits[k - 1].frequency / limits[k].frequency - 1 < 2 * (slack[k - 1] + slack[k]):

@@ -1,6 +1,7 @@
 """A user's mode shapes against the computed ones, by the modal assurance criterion (MAC) at the user's points."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ _STILL = 1e-3  # points that move less than this share of the mode's largest mot
 _VISIBLE = 0.05  # the least share of a mode's squared motion in a plane that a shape of no direction may have seen
 _END_SLACK = 1e-3  # of the length, since a typed position is rounded
 _TIE = 1e-9
+_SHORT = 0.05  # points within this share of the length hint at a wrong unit
+_MISFIT, _BETTER = 1e-4, 5  # a mean 1 - MAC above the first is a slip if conjugates make it this many times smaller
 
 
 def shapes_of(rotor: Rotor, shapes: Iterable[ModeShape] | ModeShape | None) -> list[tuple[ModeShape, np.ndarray]]:
@@ -62,9 +65,11 @@ def shape_fields(
     doubles = abs(roots[:, None] - roots) <= _DOUBLE * scale
     is_against = modes.whirl()[0] == against(sense_of(rotor, leading_shaft(rotor)))
     criteria, best, warnings = np.zeros((len(shapes), listed)), np.full(len(shapes), -1), []
+    misfits = []
     for row, (shape, places) in enumerate(shapes):
         motions = _motions_at(modes, places)
         together = np.array([_criterion(shape, motions[group]) for group in doubles])
+        misfits.append(1 - together.max(initial=0))
         criteria[row], words = together[:listed], f"the shape {brief(names[row])}"
         if listed and criteria[row].max() >= 0.5:
             tied = np.flatnonzero(criteria[row] >= criteria[row].max() - _TIE)
@@ -79,7 +84,34 @@ def shape_fields(
         elif (criteria[row] >= ALIKE).sum() > 2:  # a forward and a backward mode often have one planar shape
             rivals = ", ".join(str(mode + 1) for mode in np.flatnonzero(criteria[row] >= ALIKE))
             warnings.append(f"{words} is like each of the modes {rivals}, so its points may not tell them apart")
+    warnings = (_short_span(rotor, shapes) or _other_sign(shapes, modes, doubles, np.array(misfits))) + warnings
     return {"shape_name": np.array(names, dtype=str), "shape_mode": best, "shape_mac": criteria}, warnings
+
+
+def _short_span(rotor: Rotor, shapes: list[tuple[ModeShape, np.ndarray]]) -> list[str]:
+    span = float(np.ptp(np.concatenate([shape.position for shape, _ in shapes])))
+    words = f"the points of the shapes span only {span:.3g} m, or {100 * span / rotor.length:.2g} % of the rotor"
+    return [f"{words}; check the unit of their positions"] * (0 < span < _SHORT * rotor.length)
+
+
+def _other_sign(
+    shapes: list[tuple[ModeShape, np.ndarray]], modes: ModeSet, doubles: np.ndarray, misfits: np.ndarray
+) -> list[str]:
+    """The conjugate of a whirl is much like the opposite whirl, so its own MAC may not give it away."""
+    own, others = [], []
+    for (shape, places), misfit in zip(shapes, misfits, strict=True) if misfits.max() > _MISFIT else ():
+        parts = {name: np.conj(part) for name in ("x", "y") if (part := getattr(shape, name)) is not None}
+        if any(part.imag.any() for part in parts.values()):
+            conjugate, motions = replace(shape, **parts), _motions_at(modes, places)
+            own.append(misfit)
+            others.append(1 - max((_criterion(conjugate, motions[group]) for group in doubles), default=0.0))
+    if not own or np.mean(own) <= max(_MISFIT, _BETTER * float(np.mean(others))):
+        return []
+    return [
+        f"the complex conjugates of the shapes fit far better, with a mean MAC of {1 - np.mean(others):.4f} against "
+        f"{1 - np.mean(own):.4f}, so forward and backward may be mixed up; the motion is taken as the real part of "
+        "shape x exp(+i w t), so change the sign of the imaginary parts or phases"
+    ]
 
 
 def _motions_at(modes: ModeSet, places: np.ndarray) -> np.ndarray:

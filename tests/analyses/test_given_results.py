@@ -185,3 +185,50 @@ def test_shapes_on_two_shafts_and_in_the_planes_of_unequal_bearings():
         fr.compare(rotor, shapes=fr.ModeShape(position=Z, shaft="b", y=Z))
     with pytest.raises(fr.InputError, match="several shafts are at"):
         fr.compare(rotor, shapes=fr.ModeShape(position=Z, y=Z))
+
+
+@pytest.mark.parametrize(
+    ("factor", "unit", "words"),
+    [
+        (1, "Hz", "divided by 2 pi; they may be in rad/s, but labelled as Hz"),
+        (1 / (2 * np.pi), "rpm", "times 60; they may be in Hz, but labelled as rpm"),
+    ],
+)
+def test_a_wrong_unit_is_named(factor, unit, words):
+    table = {n: [f"{value} {unit}" for value in factor * lumped(n)] for n in (8, 16, 32)}
+    assert any(words in warning for warning in fr.compare(PINNED, measured=table[32]).warnings)
+    try:
+        said = fr.converge(PINNED, measured=table).warnings[0]
+    except fr.InputError as error:  # no row is near any mode
+        said = str(error)
+    assert words in said
+
+
+def test_magnitudes_in_place_of_damped_frequencies_are_named():
+    """With damping in proportion to the mass, |s| is the undamped frequency."""
+    rotor = replace(PINNED, mass_damping=100.0)
+    assert "|s|" in fr.converge(rotor, measured={n: lumped(n) for n in (8, 16, 32)}).warnings[0]
+    assert not fr.converge(rotor, measured={n: np.sqrt(lumped(n) ** 2 - 50**2) for n in (8, 16, 32)}).warnings
+
+
+def test_positions_in_a_wrong_unit_are_named():
+    found = fr.compare(PINNED, modes=2, shapes=fr.ModeShape(position=Z / 1000, y=np.sin(np.pi * Z)))
+    assert "span only 0.001 m, or 0.1 % of the rotor" in found.warnings[0]
+
+
+def test_conjugate_shapes_are_named():
+    """An overhung disk on a massless shaft, whose forward and backward shapes differ, by its influence numbers."""
+    rigidity, mass, polar, diametral, spin = bending_rigidity(0.04), 20.0, 4.0, 2.0, 100.0
+    light = replace(PINNED.sections[0], material=replace(PINNED.sections[0].material, density=1e-3))
+    disk = fr.Disk(position=1, mass=mass, polar_inertia=polar, diametral_inertia=diametral)
+    rotor = replace(PINNED, sections=[light], disks=[disk], supports=supports(0, type="clamped"))
+    (a, b), (_, d) = rigidity * np.array([[12, -6], [-6, 4]])
+    shapes = {1: [], -1: []}
+    for w in np.roots(np.polysub(np.polymul([-mass, 0, a], [-diametral, polar * spin, d]), [b**2])):
+        tilt = (mass * w**2 - a) / b
+        line = 3 * Z**2 - 2 * Z**3 + tilt * (Z**3 - Z**2)
+        for sign, own in shapes.items():
+            own.append(fr.ModeShape(position=Z, x=line, y=-1j * sign * np.sign(w) * line))
+    for sign, own in shapes.items():
+        said = fr.compare(rotor, spin, modes=4, shapes=own).warnings
+        assert any("conjugates of the shapes fit far better" in warning for warning in said) == (sign < 0)
