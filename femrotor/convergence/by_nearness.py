@@ -144,7 +144,9 @@ def _sag_and_loads(result: Any, question: Question) -> Iterator[Finding]:
         places = probe_places(rotor, probes_of(rotor, question.at))
     along = result.along_m + layout.offsets[result.along_shaft]
     tracks = [Track("largest_deflection_m", "the rotor", sizes.max(), _noise(_STATIC_NOISE, sizes.max(), sizes))]
-    for number, k in enumerate((abs(along - place).argmin() for place in places), 1):
+    points = [abs(along - place).argmin() for place in places]
+    for k in dict.fromkeys(points):  # a disk and a force may share a point
+        number = points.index(k) + 1
         label = point_words(rotor, result.along_m[k], result.along_shaft[k])
         for name, value in zip(("deflection_x_m", "deflection_y_m"), result.deflection_m[k], strict=True):
             tracks.append(Track(name, label, value, _noise(_STATIC_NOISE, value, sizes), number))

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 FREQUENCY, LOG_DECREMENT, CRITICAL_SPEED = "frequency_rad_s", "log_decrement", "critical_speed_rad_s"
-# The title and the unit of each quantity that can be followed.
+# The title and the unit of each quantity that can be followed, in the order of the tables and panels.
 QUANTITIES = {
     FREQUENCY: ("frequency", "rad/s"),
-    LOG_DECREMENT: ("log decrement", "1"),
     CRITICAL_SPEED: ("critical speed", "rad/s"),
+    LOG_DECREMENT: ("log decrement", "1"),
     "onset_speed_rad_s": ("onset of instability", "rad/s"),
     "recovery_speed_rad_s": ("end of instability", "rad/s"),
     "peak_amplitude_m": ("peak amplitude", "m"),

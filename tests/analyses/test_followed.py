@@ -145,3 +145,16 @@ def test_a_study_is_stored_drawn_and_swept(options, tmp_path):
 def test_bad_questions(options, words):
     with pytest.raises(fr.InputError, match=words):
         fr.converge(shaft(10), **options)
+
+
+def test_a_point_that_a_disk_and_a_force_share_is_listed_once():
+    rotor = replace(PINNED, disks=[fr.Disk(position=0.5, mass=10)], forces=[fr.Force(position=0.5, fy=-100)])
+    [row] = rows(fr.converge(rotor, follow="static", **MESHES), "deflection_y_m")
+    sag = (5 * LINE_MASS * 9.80665 / 384 + (10 * 9.80665 + 100) / 48) / bending_rigidity(0.04)
+    assert row["exact"] == pytest.approx(-sag, rel=1e-10)
+
+
+def test_critical_speeds_come_before_their_log_decrements():
+    study = fr.converge(DAMPED, max_speed=2 * FIRST, **MESHES)
+    assert repr(study).index("Critical speed (rad/s)") < repr(study).index("Log decrement")
+    assert [axes.get_title()[:8] for axes in fr.plot(study).axes[:2]] == ["Critical", "Log decr"]
