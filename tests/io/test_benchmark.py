@@ -48,6 +48,29 @@ def test_what_is_written_reads_back(tmp_path):
         assert found.shape_mode.tolist() == list(range(len(found.whirl)))
 
 
+def test_loads_and_flexible_disks_have_tables(tmp_path):
+    rotor = shaft(supports=supports(0, 1), mass_damping=5.0)
+    sizes = {"outer_diameter": 0.4, "inner_diameter": 0.04, "thickness": [0.02, 0.01]}
+    plate = fr.Disk(position=0.7, **sizes, material=rotor.sections[0].material, flexibility="plate")
+    rotor = replace(
+        rotor,
+        disks=[fr.Disk(position=0.3, mass=5, polar_inertia=0.02, skew=1e-3, skew_phase=0.5), plate],
+        bows=[fr.Bow(position=0.2, length=0.5, amount=2e-5, phase=1)],
+        forces=[fr.Force(position=0.4, fy=-70), fr.Force(position=0.5, fx=[0, 9], time=[0, 1])],
+    )
+    fr.save_benchmark(rotor, tmp_path, modes=2)
+    expected = {
+        "disks": {"skew (rad)": [1e-3, 0], "skew phase (rad)": [0.5, 0], "outer diameter (m)": [0, 0.4]},
+        "disk-profiles": {"radius (m)": [0.02, 0.2], "thickness (m)": [0.02, 0.01]},
+        "bows": {"position (m)": [0.2], "length (m)": [0.5], "amount (m)": [2e-5], "phase (rad)": [1]},
+        "forces": {"position (m)": [0.4], "force x (N)": [0], "force y (N)": [-70]},
+    }
+    for name, columns in expected.items():
+        assert f"{name}.csv" in (tmp_path / "README.txt").read_text()
+        for column, values in columns.items():
+            assert [float(row[column] or 0) for row in rows(tmp_path / f"{name}.csv")] == values
+
+
 def test_torsion_reads_back_too(tmp_path):
     model, folder = str(EXAMPLES / "own-series.toml"), tmp_path / "twist"
     assert main(["benchmark", model, str(folder), "--motion", "torsional", "--modes", "3"]) == 0

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from femrotor.films import curves_of, varies
-from femrotor.model import Bearing, Point, Rotor, Section
+from femrotor.model import Bearing, Disk, Point, Rotor, Section
 from femrotor.model.bearing import held_by
 from femrotor.model.coupling import hubs_of
+from femrotor.model.disk import thickness_profile
 from femrotor.model.fields import pair_of
 from femrotor.model.layout import DAMPING_FACTORS
 from femrotor.model.material import poisson_ratio_of, shear_modulus_of
@@ -32,10 +33,13 @@ def data_tables(rotor: Rotor, speed: float) -> dict[str, dict[str, list[Any]]]:
         "shafts": ({"shaft": s.name, "start (m)": s.start, "speed ratio": s.speed_ratio} for s in rotor.shafts),
         "sections": _sections(rotor),
         "disks": _disks(rotor),
+        "disk-profiles": _disk_profiles(rotor),
         "bearings": _bearings(rotor, speed),
         "supports": _supports(rotor),
         "couplings": _couplings(rotor),
         "unbalances": _unbalances(rotor),
+        "bows": _bows(rotor),
+        "forces": _forces(rotor),
     }
     return {name: _columns(list(rows)) for name, rows in kinds.items()}
 
@@ -121,13 +125,34 @@ def _shear_coefficient(rotor: Rotor, part: Section) -> float:
 
 def _disks(rotor: Rotor) -> Iterator[Row]:
     for label, disk in labelled(rotor, "disks"):
-        yield _placed(rotor, label, disk) | {
+        row = _placed(rotor, label, disk) | {
             "mass (kg)": disk.inertia.mass,
             "polar inertia (kg m^2)": disk.inertia.polar,
             "diametral inertia (kg m^2)": disk.inertia.diametral,
             "axial mass (kg)": disk.axial_mass,
-            "flexibility": None if disk.flexibility == "rigid" else disk.flexibility,
+            "skew (rad)": disk.skew or None,
+            "skew phase (rad)": disk.skew_phase if disk.skew else None,
         }
+        yield row if disk.flexibility == "rigid" else row | _flexible(disk)
+
+
+def _flexible(disk: Disk) -> Row:
+    assert disk.material is not None
+    return {
+        "flexibility": disk.flexibility,
+        "outer diameter (m)": disk.outer_diameter,
+        "inner diameter (m)": disk.inner_diameter or 0.0,
+        "Young's modulus (Pa)": disk.material.youngs_modulus,
+        "Poisson's ratio": poisson_ratio_of(disk.material),
+        "density (kg/m^3)": disk.material.density,
+        "internal damping (s)": disk.material.internal_damping or None,
+    }
+
+
+def _disk_profiles(rotor: Rotor) -> Iterator[Row]:
+    for label, disk in labelled(rotor, "disks"):
+        for radius, thickness in zip(*thickness_profile(disk), strict=True) if disk.flexibility != "rigid" else ():
+            yield {"part": label, "radius (m)": radius, "thickness (m)": thickness}
 
 
 def _bearings(rotor: Rotor, speed: float) -> Iterator[Row]:
@@ -172,3 +197,16 @@ def _couplings(rotor: Rotor) -> Iterator[Row]:
 def _unbalances(rotor: Rotor) -> Iterator[Row]:
     for label, part in labelled(rotor, "unbalances"):
         yield _placed(rotor, label, part) | {"amount (kg m)": part.amount, "phase (rad)": part.phase}
+
+
+def _bows(rotor: Rotor) -> Iterator[Row]:
+    for label, part in labelled(rotor, "bows"):
+        sizes = {"length (m)": part.length, "amount (m)": part.amount, "phase (rad)": part.phase}
+        yield _placed(rotor, label, part) | sizes
+
+
+def _forces(rotor: Rotor) -> Iterator[Row]:
+    """One that changes with time is in none of the answers."""
+    for label, part in labelled(rotor, "forces"):
+        if part.time is None:
+            yield _placed(rotor, label, part) | {"force x (N)": part.fx, "force y (N)": part.fy}

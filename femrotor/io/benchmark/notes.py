@@ -14,12 +14,18 @@ _FILES = {
     "sections": "The beams, and the effects that each has beside bending. A sleeve bends with the shaft under it. "
     "Diameters are linear along a taper, whose other figures are those of its middle. A shear coefficient that "
     "model.toml does not give is Cowper's, and changes with the bore ratio along a hollow taper.",
-    "disks": "Rigid bodies at a point, unless a flexibility is named. Inertias are about the disk's own centre.",
+    "disks": "Rigid bodies at a point, unless a flexibility is named. Inertias are about the disk's own centre. "
+    "A skew is the angle by which a disk's axis leans off the shaft's, towards the angle spin x time + skew phase "
+    "from x. It drives the unbalance response. A flexible disk has its diameters and material here.",
+    "disk-profiles": "The thickness of each flexible disk from bore to rim. It is linear between the radii.",
     "bearings": "Bearings, seals and pedestals, with their coefficients at this speed. Those with an entry under "
     "'at spin' have others at other speeds, which the critical speeds and the response use.",
     "supports": "Exact lateral constraints.",
     "couplings": "Springs and dampers between two points, midway between them if they have rigid arms.",
     "unbalances": "The force is amount x spin^2, at the angle spin x time + phase from x towards y.",
+    "bows": "An even curvature of the unloaded shaft, over a length from the position. The middle of that stretch "
+    "stands off its chord by the amount, at the angle spin x time + phase from x. It drives the unbalance response.",
+    "forces": "The steady forces on the shafts, which the static sag includes.",
     "modes": "The oscillating roots s by rising |s|. Forward and backward count separately.",
     "mode-shapes": "Their shapes. The largest orbit has a major semi-axis of 1, and tilts are in 1/m. In torsional or "
     "axial motion the deflection is the twist or the axial displacement. "
@@ -28,7 +34,7 @@ _FILES = {
     "critical-shapes": "The shapes of those modes.",
     "unbalance-response": "The steady motion, as amplitude x cos(order x speed x time + phase), zero to peak.",
     "unbalance-peaks": "Its peaks, with probes counted from 0. The amplification factor is by the half-power points.",
-    "static-sag": f"Under a gravity of {GRAVITY} m/s^2 along -y and the forces in model.toml, with journal bearings "
+    "static-sag": f"Under a gravity of {GRAVITY} m/s^2 along -y and any steady forces, with journal bearings "
     "taken as rigid. Each position comes twice, so that jumps show. A sagging moment is positive.",
     "static-forces": "The force of each part on its own shaft or pedestal.",
 }
