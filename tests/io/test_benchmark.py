@@ -84,3 +84,12 @@ def test_nothing_is_written_over(tmp_path, capsys):
         assert main(["benchmark", str(EXAMPLES / "own-series.toml"), str(target)]) == 2
         assert "nothing is written over" in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_refusals_name_only_what_the_command_has(tmp_path):
+    flat = fr.Section(length=1, shape="rectangle", width=0.03, height=0.02, material=shaft().sections[0].material)
+    rotor = fr.Rotor(sections=[flat], bearings=[fr.Bearing(position=z, k=1e7, c=100) for z in (0, 1)])
+    with pytest.raises(fr.InputError, match="has damping; a benchmark holds only exact solutions"):
+        fr.save_benchmark(rotor, tmp_path, 100)
+    with pytest.raises(fr.InputError, match=r"no oil film at rest.*--speed,"):
+        fr.save_benchmark(fr.load(EXAMPLES / "turbine.toml"), tmp_path, max_speed=300)

@@ -2,7 +2,8 @@
 
 import shutil
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -18,8 +19,9 @@ from femrotor.io.benchmark.notes import notes_text
 from femrotor.io.files import reading, write_together, writing
 from femrotor.io.model_file import model_text
 from femrotor.io.spreadsheet import csv_bytes
-from femrotor.messages import without_advice
-from femrotor.methods.request import count_within
+from femrotor.messages import WithAdvice, without_advice
+from femrotor.methods.bearing_speeds import film_speed
+from femrotor.methods.request import count_within, request_for, speed_of
 from femrotor.model import Rotor
 from femrotor.progress import quietly
 
@@ -49,8 +51,10 @@ def save_benchmark(
         raise InputError("max_speed and speeds go only with lateral motion")
     if at is not None and speeds is None:
         raise InputError("at says where the unbalance response is read; give speeds too")
+    if motion == "lateral":
+        _check_speed(rotor, speed)
     omitted = []
-    with quietly() as doubts:
+    with quietly() as doubts, _exact_only():
         found = modal(rotor, speed, modes=modes, motion=motion, method="exact")
         tables = data_tables(found.rotor, found.speed_rad_s) | answer_tables(found)
         if max_speed is not None:
@@ -74,6 +78,25 @@ def save_benchmark(
     for doubt in doubts:
         warnings.warn(doubt, RotorWarning, stacklevel=2)
     return [folder / name for name in files]
+
+
+def _check_speed(rotor: Rotor, speed: float | str) -> None:
+    """There are three options for speeds here, so the refusal must say which it means."""
+    least, words = film_speed(request_for(rotor, "exact", None, None, None).rotor)
+    if speed_of("speed", speed) < least:
+        raise InputError(f"{words}; a benchmark always has the modes at speed (--speed, 0 by default), so raise that")
+
+
+@contextmanager
+def _exact_only() -> Iterator[None]:
+    """The solver's advice to take another method cannot be followed here."""
+    try:
+        yield
+    except InputError as error:
+        if not isinstance(error.args[0], WithAdvice):
+            raise
+        advice = "a benchmark holds only exact solutions, so use converge for a reference from fine meshes"
+        raise InputError(f"{without_advice(error)}; {advice}") from None
 
 
 def _check_folder(folder: Path) -> None:
