@@ -1,6 +1,7 @@
 """Exact solutions as folders of plain tables."""
 
 import csv
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -93,3 +94,14 @@ def test_refusals_name_only_what_the_command_has(tmp_path):
         fr.save_benchmark(rotor, tmp_path, 100)
     with pytest.raises(fr.InputError, match=r"no oil film at rest.*--speed,"):
         fr.save_benchmark(fr.load(EXAMPLES / "turbine.toml"), tmp_path, max_speed=300)
+
+
+def test_a_damped_table_reads_back_without_a_warning(tmp_path):
+    rotor = shaft(supports=supports(0, 1), theory="euler-bernoulli", mass_damping=20.0)
+    fr.save_benchmark(rotor, tmp_path, modes=1)
+    assert "log decrement" in rows(tmp_path / "modes.csv")[0]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        [found] = fr.load_frequencies(tmp_path / "modes.csv")
+    undamped = np.pi**2 * np.sqrt(bending_rigidity(0.04) / (7850 * np.pi * 0.02**2))
+    assert found.frequency == pytest.approx(np.sqrt(undamped**2 - 100), rel=1e-10)

@@ -18,6 +18,7 @@ WHIRLS |= dict.fromkeys(("backward", "bw", "bwd", "b"), "backward")
 _NO_WHIRL = (*NOTHING, "mixed", "planar", "none")
 COUNT = re.compile(r"\d+(st|nd|rd|th)?|first|second|third|fourth|fifth|sixth", re.IGNORECASE)
 FREQUENCY = re.compile(r"(measured |natural )?(f|fn|nc|freq\.?|frequency)")
+_DAMPING_HEADER = re.compile(r"log[ _]decrement|damping[ _]ratio", re.IGNORECASE)
 _SAME_FIGURE = 0.01  # of a value that is given in two units
 
 Series = dict[Header, dict[int, float]]  # each column's frequencies in rad/s, by row
@@ -39,6 +40,11 @@ def listed(columns: list[Header]) -> str:
 
 def column_like(table: Table, pattern: re.Pattern[str]) -> Header | None:
     return next((each for each in table.headers if not each.is_wanted and pattern.fullmatch(each.name)), None)
+
+
+def damping_columns(table: Table) -> list[Header]:
+    """A benchmark writes these beside its frequencies, so they need no warning that they are not read."""
+    return [each for each in table.headers if _DAMPING_HEADER.fullmatch(each.name)]
 
 
 def notes_among(table: Table, columns: list[Header]) -> list[int]:

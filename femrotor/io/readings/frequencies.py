@@ -13,6 +13,7 @@ from femrotor.io.readings.columns import (
     WHIRL_HEADER,
     Series,
     column_like,
+    damping_columns,
     frequencies_in,
     heads_frequencies,
     kind_of,
@@ -91,7 +92,9 @@ def _by_column(table: Table, series: Series, refusals: Refusals) -> list[Measure
 def _by_row(table: Table, series: Series, kind: str, refusals: Refusals) -> list[Measurement]:
     names = column_like(table, NAME_HEADER)
     whirls = column_like(table, WHIRL_HEADER)
-    table.pass_over([each for each in table.headers if each.is_wanted or each in (names, whirls)])
+    table.pass_over(
+        [each for each in table.headers if each.is_wanted or each in (names, whirls, *damping_columns(table))]
+    )
     found = []
     for row in table.rows:
         with refusals.at(f"row {row + 1}"):

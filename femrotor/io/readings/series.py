@@ -11,6 +11,7 @@ from femrotor.io.readings.columns import (
     WHIRL_HEADER,
     WHIRLS,
     column_like,
+    damping_columns,
     frequencies_in,
     kind_of,
     listed,
@@ -74,7 +75,7 @@ def read_series(table: Table, columns: list[Header]) -> list[Measurement] | None
         return None
     if not any(series.values()):
         raise InputError("no frequency stands below the header")
-    table.pass_over([*own, *describing, *filter(None, (names, whirls))])
+    table.pass_over([*own, *describing, *damping_columns(table), *filter(None, (names, whirls))])
     by_column = {header: found[measure] for header, (found, _) in zip(own, in_headers, strict=True) if measure}
     are_modes = len({rests[header] for header in series}) > 1
     if are_modes and re.search(r"\b(reading|run|trial|test)", rests[own[0]]):
