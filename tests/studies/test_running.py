@@ -9,6 +9,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
+import numpy as np
 import pytest
 import workers
 from rotors import EXAMPLES, jeffcott
@@ -17,6 +18,7 @@ from workers import counted_mass, fatal_mass
 import femrotor as fr
 from femrotor.cli import main
 from femrotor.cli import sweep as sweep_command
+from femrotor.results.output import Output
 
 MODEL = EXAMPLES / "overhung-fan.toml"
 STUDY = {"random": {"bearing.*.k": "+-30%", "disk.1.mass": "-4:9"}, "samples": 14, "max_speed": 900.0, "elements": 3}
@@ -146,6 +148,37 @@ def test_a_changed_constant_of_your_function_is_a_changed_study(cut_short, monke
     monkeypatch.setattr(workers, "HEAVY", 30)
     with pytest.raises(fr.InputError, match="differs in the analysis"):
         fr.sweep(jeffcott(), counted_mass, **MASSES, **cut_short)
+
+
+@pytest.mark.parametrize("change", ["gained", "lost"])
+def test_an_analysis_may_gain_outputs_before_it_is_resumed_but_not_lose_any(change, tmp_path, monkeypatch):
+    study = {"grid": {"disk.1.mass": "1:6:6"}, "output": tmp_path / "study.h5"}
+    kind = type(fr.info(jeffcott()))
+    usual = kind._outputs
+
+    def extended(result, usual_probes):
+        yield from usual(result, usual_probes)
+        yield Output("twice", np.array(2.0 * result.rotor.disks[0].mass), "kg")
+
+    before, after = (usual, extended) if change == "gained" else (extended, usual)
+
+    def stopping(result, usual_probes):
+        if result.rotor.disks[0].mass == 4:
+            raise KeyboardInterrupt
+        return before(result, usual_probes)
+
+    monkeypatch.setattr(kind, "_outputs", stopping)
+    with pytest.raises(KeyboardInterrupt):
+        fr.sweep(jeffcott(), "info", **study)
+    monkeypatch.setattr(kind, "_outputs", after)
+    if change == "lost":
+        with pytest.raises(fr.InputError, match="case 1 now comes out differently"):
+            fr.sweep(jeffcott(), "info", **study)
+        return
+    with pytest.warns(fr.RotorWarning, match="going on from the 3 finished cases"):
+        resumed = fr.sweep(jeffcott(), "info", **study)
+    assert resumed.outputs["twice"] == pytest.approx([np.nan] * 3 + [8, 10, 12], nan_ok=True)
+    assert np.diff(resumed.outputs["mass_kg"]) == pytest.approx(1)
 
 
 def test_a_file_that_is_no_journal_is_left_alone(tmp_path):
