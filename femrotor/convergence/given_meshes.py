@@ -159,7 +159,7 @@ def _lacks_digits(row: Row) -> bool:
 
 
 def _may_be_exchanged(rows: list[Row]) -> list[str]:
-    """A row may miss its exact value only because a neighbour's figures stand in it, while the mesh error spans both."""
+    """Where the mesh error spans the gap to a neighbour, a row may miss its limit by holding figures of that one."""
 
     def has_rival(row: Row) -> bool:
         errors = abs(row.true_error[np.isfinite(row.true_error)])
