@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from femrotor.convergence.by_shape import mode_label, whirl_words
-from femrotor.convergence.given_modes import GivenTable, modes_given, table_of
+from femrotor.convergence.given_modes import GIVE_WHIRL, GivenTable, limits_of, modes_given, table_of
 from femrotor.convergence.question import MOST_FOLLOWED, SPARE_MODES, Question
+from femrotor.convergence.slips import slips_in
 from femrotor.convergence.tracks import why_not_exact
 from femrotor.errors import InputError, SolverError, brief
 from femrotor.methods.meshing.refinement import method_on, model_warnings
@@ -46,6 +47,7 @@ def study_of_given_meshes(question: Question, request: Request, given: list[Meas
     reference, whirl = asked.figures(found), whirl_words(found, request.motion)
     sense = sense_of(rotor, leading_shaft(rotor))
     modes, warnings = modes_given(table, reference, whirl, len(asked.listed(found).values), sense)
+    warnings = slips_in(*limits_of(table), asked, found) + warnings
     if not modes:
         raise InputError(f"measured: no row belongs to a mode of this rotor; check the units and speed ({warnings[0]})")
     rows = []
@@ -57,6 +59,12 @@ def study_of_given_meshes(question: Question, request: Request, given: list[Meas
         label = mode_label(question, mode + 1, whirl[mode]) + own
         rows.append(row._replace(quantity=quantity, label=label, number=mode + 1, whirl=whirl[mode]))
 
+    if short := [row for row in rows if _lacks_digits(row)]:
+        rows = [row._replace(state=UNKNOWN) if _lacks_digits(row) else row for row in rows]
+        words = f"the figures have too few digits to show an order in {names_of(short)}; write all that you have"
+        warnings += [words] * (table.meshes[0].measure != "label")
+    if not any(each.whirl for each in given):
+        warnings += _may_be_exchanged(rows)
     measure, numbers = table.meshes[0].measure, np.array([mesh.number for mesh in table.meshes])
     unknown = np.full(len(numbers), np.nan)
     counts = numbers.astype(int) if measure == "elements" else unknown
@@ -144,6 +152,25 @@ def _slope(errors: np.ndarray, sizes: np.ndarray) -> float:
     return float(np.log(errors[0] / errors[1]) / np.log(sizes[0] / sizes[1]))
 
 
+def _lacks_digits(row: Row) -> bool:
+    """Whether it is the rounding of the table that hides the order, which says nothing of the program's round-off."""
+    finest = row.rounding[np.isfinite(row.rounding)][-1]
+    return bool(row.state == AT_ROUND_OFF and np.isnan(row.observed_order) and finest > _EXACT_NOISE)
+
+
+def _may_be_exchanged(rows: list[Row]) -> list[str]:
+    """Where the mesh error spans the gap to a neighbour, a row may miss its limit by holding figures of that one."""
+
+    def has_rival(row: Row) -> bool:
+        errors = abs(row.true_error[np.isfinite(row.true_error)])
+        gaps = (abs(other.exact / row.exact - 1) for other in rows if other.whirl != row.whirl)
+        return any(_EXACT_NOISE < gap < np.ptp(errors) for gap in gaps)
+
+    doubted = [row for row in rows if row.state == OTHER_LIMIT and has_rival(row)]
+    words = f"the figures of {names_of(doubted)} may be exchanged with those of a close mode on some mesh"
+    return [f"{words}; {GIVE_WHIRL}"] * bool(doubted)
+
+
 def _doubts(rows: list[Row], measure: str, reason: str) -> list[str]:
     found = [f"there are no true errors, since {reason}"] * bool(reason)
     if measure == "label":
@@ -159,7 +186,4 @@ def _doubts(rows: list[Row], measure: str, reason: str) -> list[str]:
         )
     if unsteady := [row for row in rows if row.state == UNSTEADY]:
         found.append(f"no steady convergence yet in {names_of(unsteady)}")
-    lost = [row for row in rows if row.state == AT_ROUND_OFF and np.isnan(row.observed_order)]
-    if lost and measure != "label":
-        found.append(f"the figures have too few digits to show an order in {names_of(lost)}")
     return found

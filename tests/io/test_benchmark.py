@@ -1,6 +1,7 @@
 """Exact solutions as folders of plain tables."""
 
 import csv
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -48,6 +49,29 @@ def test_what_is_written_reads_back(tmp_path):
         assert found.shape_mode.tolist() == list(range(len(found.whirl)))
 
 
+def test_loads_and_flexible_disks_have_tables(tmp_path):
+    rotor = shaft(supports=supports(0, 1), mass_damping=5.0)
+    sizes = {"outer_diameter": 0.4, "inner_diameter": 0.04, "thickness": [0.02, 0.01]}
+    plate = fr.Disk(position=0.7, **sizes, material=rotor.sections[0].material, flexibility="plate")
+    rotor = replace(
+        rotor,
+        disks=[fr.Disk(position=0.3, mass=5, polar_inertia=0.02, skew=1e-3, skew_phase=0.5), plate],
+        bows=[fr.Bow(position=0.2, length=0.5, amount=2e-5, phase=1)],
+        forces=[fr.Force(position=0.4, fy=-70), fr.Force(position=0.5, fx=[0, 9], time=[0, 1])],
+    )
+    fr.save_benchmark(rotor, tmp_path, modes=2)
+    expected = {
+        "disks": {"skew (rad)": [1e-3, 0], "skew phase (rad)": [0.5, 0], "outer diameter (m)": [0, 0.4]},
+        "disk-profiles": {"radius (m)": [0.02, 0.2], "thickness (m)": [0.02, 0.01]},
+        "bows": {"position (m)": [0.2], "length (m)": [0.5], "amount (m)": [2e-5], "phase (rad)": [1]},
+        "forces": {"position (m)": [0.4], "force x (N)": [0], "force y (N)": [-70]},
+    }
+    for name, columns in expected.items():
+        assert f"{name}.csv" in (tmp_path / "README.txt").read_text()
+        for column, values in columns.items():
+            assert [float(row[column] or 0) for row in rows(tmp_path / f"{name}.csv")] == values
+
+
 def test_torsion_reads_back_too(tmp_path):
     model, folder = str(EXAMPLES / "own-series.toml"), tmp_path / "twist"
     assert main(["benchmark", model, str(folder), "--motion", "torsional", "--modes", "3"]) == 0
@@ -61,3 +85,23 @@ def test_nothing_is_written_over(tmp_path, capsys):
         assert main(["benchmark", str(EXAMPLES / "own-series.toml"), str(target)]) == 2
         assert "nothing is written over" in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_refusals_name_only_what_the_command_has(tmp_path):
+    flat = fr.Section(length=1, shape="rectangle", width=0.03, height=0.02, material=shaft().sections[0].material)
+    rotor = fr.Rotor(sections=[flat], bearings=[fr.Bearing(position=z, k=1e7, c=100) for z in (0, 1)])
+    with pytest.raises(fr.InputError, match="has damping; a benchmark holds only exact solutions"):
+        fr.save_benchmark(rotor, tmp_path, 100)
+    with pytest.raises(fr.InputError, match=r"no oil film at rest.*--speed,"):
+        fr.save_benchmark(fr.load(EXAMPLES / "turbine.toml"), tmp_path, max_speed=300)
+
+
+def test_a_damped_table_reads_back_without_a_warning(tmp_path):
+    rotor = shaft(supports=supports(0, 1), theory="euler-bernoulli", mass_damping=20.0)
+    fr.save_benchmark(rotor, tmp_path, modes=1)
+    assert "log decrement" in rows(tmp_path / "modes.csv")[0]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        [found] = fr.load_frequencies(tmp_path / "modes.csv")
+    undamped = np.pi**2 * np.sqrt(bending_rigidity(0.04) / (7850 * np.pi * 0.02**2))
+    assert found.frequency == pytest.approx(np.sqrt(undamped**2 - 100), rel=1e-10)
