@@ -48,7 +48,6 @@ class FrequencyResponseResult(SolvedResult):
 
     kind = "frequency-response"
     listed = _ROWS
-    estimated_of = "the response"
     frequency_rad_s: np.ndarray = measured("rad/s")
     frequency_hz: np.ndarray = measured("Hz")
     position_m: np.ndarray = measured("m")
@@ -119,9 +118,9 @@ def frequency_response(
     marked, places = with_nodes_at(request, [force, *probes]).at(spin), probe_places(rotor, [*probes, force])
     columns = probe_columns(rotor, probes)
     checked = within_tolerance(marked, partial(_shaken, given, spin, np.append(columns["angle_rad"], angle), places))
-    (solved, warnings), (motions, cautions) = checked.for_result(request), checked.outcome
+    motions, cautions = checked.outcome
     bounded = np.isfinite(motions).all(axis=(1, 2))
-    warnings += ["the rotor is free to move, so a steady force, at 0 Hz, has no response"] * (not bounded.all())
+    warnings = ["the rotor is free to move, so a steady force, at 0 Hz, has no response"] * (not bounded.all())
     readings = without_round_off(along(columns["angle_rad"], motions[:, :-1]), abs(motions).max(axis=(1, 2))[:, None])
     receptance = np.ascontiguousarray(readings.T)
 
@@ -129,7 +128,7 @@ def frequency_response(
         f"force_{name}": values[0].item()
         for name, values in probe_columns(rotor, [replace(force, angle=angle)]).items()
     }
-    made = solved.provenance({"speed_rad_s": spin, **settings}, warnings + cautions(spin, spin, given.max()))
+    made = checked.provenance(request, {"speed_rad_s": spin, **settings}, warnings + cautions(spin, spin, given.max()))
     flat: dict[str, Any] = {name: np.repeat(values, len(given)) for name, values in columns.items()}
     return announced(
         FrequencyResponseResult(

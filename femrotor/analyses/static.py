@@ -49,7 +49,6 @@ class StaticResult(SolvedResult):
 
     kind = "static"
     listed = _ROWS
-    estimated_of = "sag and forces"
     position_m: np.ndarray = measured("m")
     shaft: np.ndarray = measured("1")
     name: np.ndarray = measured("")
@@ -152,7 +151,7 @@ def static(
         found = ExactEquilibrium(rotor, spin)
     else:
         found, count, error = checked_equilibrium(rotor, spin, elements, degree)
-        settings |= {"elements": count, "degree": found.mesh.degree}
+        settings |= {"elements": count, "degree": found.mesh.degree, "error_of": "sag and forces"}
     mesh, layout = found.mesh, layout_of(rotor)
 
     joints = joints_of(found.holders, mesh)

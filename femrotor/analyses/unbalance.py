@@ -56,7 +56,6 @@ class UnbalanceResult(SolvedResult):
 
     kind = "unbalance"
     listed = _ROWS
-    estimated_of = "the response"
     speed_rad_s: np.ndarray = measured("rad/s")
     speed_rpm: np.ndarray = measured("rpm")
     order: np.ndarray = measured("1")
@@ -241,7 +240,10 @@ def unbalance_response(
             "nothing drives the rotor; add an [[unbalance]], a [[bow]] or a disk's skew to a shaft that spins"
         )
     return _result(
-        request, within_tolerance(request, lambda aim: UnbalanceCases(aim, [aim.rotor], given).scan(0, probes))
+        request,
+        within_tolerance(
+            request, lambda aim: UnbalanceCases(aim, [aim.rotor], given, checks_mesh=True).scan(0, probes)
+        ),
     )
 
 
@@ -261,7 +263,7 @@ class _Scan(NamedTuple):
 class UnbalanceCases:
     """Rotors that differ from the request's only in their loads. They share one mesh, with a node at every load."""
 
-    def __init__(self, request: Request, cases: list[Rotor], given: np.ndarray) -> None:
+    def __init__(self, request: Request, cases: list[Rotor], given: np.ndarray, checks_mesh: bool = False) -> None:
         self._request, self._cases, self._given, high = request, cases, given, float(given.max())
         self._low, self._warnings = running_range(request.rotor, float(given.min()), high)
         added = [part for case in cases for part in case.unbalances if part not in request.rotor.unbalances]
@@ -279,7 +281,7 @@ class UnbalanceCases:
         else:
             forced, self._solved = forced_for(meshed, frequency, high, extent := Extent(1.5 * frequency, high))
             self._rig = Rig(forced, cases, shape_places, (self._low, high))
-            if request.tolerance:
+            if request.tolerance and checks_mesh:
                 self._finer = Rig(finer_than(forced, meshed, extent), cases, shape_places)
         self.mesh = self._rig.mesh
 
@@ -298,14 +300,13 @@ class UnbalanceCases:
         scanned = sweep.scanned(speeds := np.unique(given[given >= low]), low, high)
         warnings += undetermined(rig.holders)[1] + rig.cautions(low, high, orders[-1] * high)
         finer = self._finer.response(number, orders, places) if self._finer else None
-        change = scan_change(finer, columns["angle_rad"], speeds, *scanned) if finer else 0.0
+        change = scan_change(finer, columns["angle_rad"], speeds, *scanned) if finer else None
         return Checked(self._solved, _Scan(rig, given, (low, high), columns, scanned, warnings), change)
 
 
 def _result(request: Request, checked: Checked[_Scan]) -> UnbalanceResult:
     rig, given, ends, columns, scanned, warnings = checked.outcome
-    solved, doubts = checked.for_result(request)
-    (low, high), (scan, found, peaks), rotor, mesh = ends, scanned, solved.request.rotor, rig.mesh
+    (low, high), (scan, found, peaks), rotor, mesh = ends, scanned, request.rotor, rig.mesh
     orders, layout, probes = _orders(rotor), layout_of(rotor), len(columns["shaft"])
     found.probes[:] = without_round_off(found.probes, abs(found.shape).max(axis=(2, 3), keepdims=True))
 
@@ -336,7 +337,7 @@ def _result(request: Request, checked: Checked[_Scan]) -> UnbalanceResult:
     warnings += ["a resonance has no damping, so the response there is unbounded"] * bool(undamped.any())
     return announced(
         UnbalanceResult(
-            **solved.provenance({"min_speed_rad_s": low, "max_speed_rad_s": high}, warnings + doubts),
+            **checked.provenance(request, {"min_speed_rad_s": low, "max_speed_rad_s": high}, warnings),
             **flat,
             peak_speed_rad_s=peaks.place,
             peak_speed_rpm=peaks.place / RPM,

@@ -1,7 +1,7 @@
 """The fields that describe modes, which the modal, critical-speed and Campbell results share."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +44,6 @@ MODE_FIELDS = (
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SolvedResult(Result):
-    estimated_of: ClassVar[str] = "frequency"  # what `estimated_error` is the relative error of
     element_count: int | None = measured("1")
     estimated_error: float | None = measured("1")
     frame: str = measured("")
@@ -179,7 +178,7 @@ def method_words(result: SolvedResult) -> str:
             words = f"{result.element_count} {kind} with {settings['unknowns']} unknowns (at most as {options} gives)"
     if result.estimated_error is not None:
         words += f", for a tolerance of {settings['tolerance']:g}" if "tolerance" in settings else ""
-        words += f"; mesh error in {result.estimated_of} {result.estimated_error:.1e}"
+        words += f"; mesh error in {settings.get('error_of', 'frequency')} {result.estimated_error:.1e}"
     lines = [f"{words}.", *[FRAME_WORDS] * (result.frame == "rotating")]
     if hasattr(result, "whirl") and settings.get("motion", "lateral") == "lateral" and -1 in senses_of(result.rotor):
         lines.append("Forward whirl is from x towards y, so a shaft of negative speed_ratio spins backward.")

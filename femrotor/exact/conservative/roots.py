@@ -88,7 +88,7 @@ def _roots_of_a_count_that_may_fall(chain: Chain, line: Whirl, top: float) -> np
     low, high = edges[:-1], edges[1:]
     for _ in range(14):
         if len(low) > _MOST_INTERVALS:
-            raise SolverError("two roots of the wu-flowers model are too close to tell apart; use the method fem")
+            raise SolverError("two roots of the wu-flowers model are too close to tell apart")
         grid = np.linspace(low, high, 9, axis=1)
         low, high = grid[:, :-1].ravel(), grid[:, 1:].ravel()
         possible = count_below(chain, line, low, high) != count_below(chain, line, high, low)

@@ -60,21 +60,23 @@ def scan_change(
 
 
 class Checked(NamedTuple, Generic[T]):
-    """A response, with its change on the finer mesh if the mesh was automatic."""
+    """A response, with its change on a finer mesh if that was looked at."""
 
     solved: Solved[Any]
     outcome: T
-    change: float = 0.0
+    change: float | None = None
 
-    def for_result(self, request: Request) -> tuple[Solved[Any], list[str]]:
+    def provenance(self, request: Request, settings: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
         """With the response's error in place of the frequencies', and a warning if that is above the tolerance."""
-        if not request.tolerance:
-            return replace(self.solved, request=request), []
+        solved = replace(self.solved, request=request)
+        if self.change is None:
+            return solved.provenance(settings, warnings)
         # The places of the resonances are only as good as the frequencies.
         change = self.change * (4 / 3 if request.rotor.lumped_mass else 1)
-        error = float(max(change, self.solved.estimated_error or 0.0, RESPONSE_GOAL))
-        words = f"the response may be off by {error:.1e}, above the tolerance; it is most sensitive by a sharp peak"
-        return replace(self.solved, request=request, estimated_error=error), [words] * (error > _allowed(request))
+        error = float(max(change, solved.estimated_error or 0.0, RESPONSE_GOAL))
+        if error > _allowed(request):
+            warnings = [*warnings, f"a reading by a sharp peak or dip may be off by {error:.1e}, above the tolerance"]
+        return replace(solved, estimated_error=error).provenance(settings | {"error_of": "the response"}, warnings)
 
 
 def within_tolerance(request: Request, solve: Callable[[Request], Checked[T]]) -> Checked[T]:
@@ -82,7 +84,7 @@ def within_tolerance(request: Request, solve: Callable[[Request], Checked[T]]) -
     found = solve(request)
     with suppress(FemrotorError):  # a mesh that is too fine leaves the last response, with its warning
         for _ in range(_MOST_RETRIES):
-            if _MARGIN * found.change <= _allowed(request) or not found.solved.estimated_error:
+            if not (found.change and found.solved.estimated_error) or _MARGIN * found.change <= _allowed(request):
                 break
             aim = found.solved.estimated_error * max(_allowed(request) / found.change / 2, 1e-3)
             found = solve(replace(request, tolerance=aim))
