@@ -239,12 +239,11 @@ def unbalance_response(
         raise InputError(
             "nothing drives the rotor; add an [[unbalance]], a [[bow]] or a disk's skew to a shaft that spins"
         )
-    return _result(
-        request,
-        within_tolerance(
-            request, lambda aim: UnbalanceCases(aim, [aim.rotor], given, checks_mesh=True).scan(0, probes)
-        ),
-    )
+
+    def scan(aim: Request) -> Checked[_Scan]:
+        return UnbalanceCases(aim, [aim.rotor], given, checks_mesh=True).scan(0, probes)
+
+    return _result(request, within_tolerance(request, scan))
 
 
 def _orders(rotor: Rotor) -> list[float]:
