@@ -176,30 +176,31 @@ def campbell(
     search = Search.of(request.rotor, order, shaft, float(ascending[0]), top)
     filmless = int((ascending < search.low).sum())
 
-    def run(on: Method) -> tuple[list[ModeSet], Branches]:
+    def modes_held(on: Method) -> int:
+        return len(kept(lowest_holding(on, ascending[filmless], count, skip), skip).first(count).values)
+
+    def run(on: Method) -> tuple[list[ModeSet], Branches, int]:
         check_frame(on, skip)
         found = search.run(on) if on.frame == "fixed" else []
-        return found, followed(on, Diagram(ascending, filmless, count, [kept(each, skip) for each in found], skip))
+        sweep = followed(on, Diagram(ascending, filmless, count, [kept(each, skip) for each in found], skip))
+        # A mode that hardly swings gets no branch, so the branches may be fewer than the modes.
+        return found, sweep, modes_held(on) if sweep.count < count else count
 
-    def change(outcome: tuple[list[ModeSet], Branches], finer: Method) -> float:
-        found, sweep = outcome
+    def change(outcome: tuple[list[ModeSet], Branches, int], finer: Method) -> float:
+        found, sweep, held = outcome
         crossings = search.change(found, finer) if found else 0.0
         # A mesh's error grows with the frequency, so each curve is judged where that is highest in the fixed frame.
         sizes = np.where(oscillating(sweep.values), abs(sweep.values) + ascending * (finer.frame == "rotating"), 0)
         curves = np.flatnonzero(sizes.any(axis=1))
         columns = sizes[curves].argmax(axis=1)
         change = root_change(sweep.values[curves, columns], ascending[columns], sweep.rank, finer)
-        if sweep.count < count:
-            lowest = kept(lowest_holding(finer, ascending[filmless], count, skip), skip)
-            if sweep.count < len(lowest.first(count).values):
-                return np.inf
-        return max(change, crossings)
+        return np.inf if held < count and held < modes_held(finer) else max(change, crossings)
 
     size = max(count, request.modes_within(search.frequency))
     frequency = max(frequency_of_mode(rotor, count + 2), search.root_size(rotor)) if request.tolerance else 0.0
     extent = Extent(max(extent_of_modes(rotor, count + 2, top).frequency, 1.3 * search.frequency), top)
     solved = solve(request, size, frequency, run, change, extent=extent)
-    found, sweep = solved.outcome
+    found, sweep, _ = solved.outcome
     fields, rows = critical_fields(search, solved, found, skip) if found else ({}, np.zeros(0, dtype=int))
 
     warnings = search.warnings + shortfall_without_heavy(shortfall(sweep.count, count, solved.method), skip)

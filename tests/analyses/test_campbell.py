@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from machines import random_machine
 from references import dense_modes
 from rotors import EXAMPLES, random_damped_rotor, shaft, wheel
 
@@ -123,3 +124,9 @@ def test_further_curves_among_wheels_and_heavily_damped_modes_are_distinct_roots
         nearest = abs(expected.eigenvalue - found[:, None]).argmin(axis=1)
         assert found == pytest.approx(expected.eigenvalue[nearest], rel=1e-4)
         assert len(set(nearest)) == len(found)
+
+
+def test_a_massless_shaft_whose_journals_hardly_swing_has_a_diagram_on_the_automatic_mesh():
+    _, rotor, low, top = random_machine(78)
+    found, exact = (fr.campbell(rotor, np.linspace(low, top, 5), modes=6, method=each) for each in ("fem", "exact"))
+    assert found.eigenvalue == pytest.approx(exact.eigenvalue, rel=1e-4, nan_ok=True)

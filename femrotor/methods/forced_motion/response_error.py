@@ -21,6 +21,7 @@ from femrotor.solvers.response.peaks import UNDAMPED, Peaks
 
 T = TypeVar("T")
 _MOST_RETRIES, _MARGIN = 2, 1.25
+_LEAST_ERROR = 10 * RESPONSE_GOAL  # which the solves may leave in a single reading
 _FAINT = 1e-6  # a reading below this share of the largest is at a node, and is judged against that share
 
 
@@ -73,7 +74,7 @@ class Checked(NamedTuple, Generic[T]):
             return solved.provenance(settings, warnings)
         # The places of the resonances are only as good as the frequencies.
         change = self.change * (4 / 3 if request.rotor.lumped_mass else 1)
-        error = float(max(change, solved.estimated_error or 0.0, RESPONSE_GOAL))
+        error = float(max(change, solved.estimated_error or 0.0, _LEAST_ERROR))
         if error > _allowed(request):
             warnings = [*warnings, f"a reading by a sharp peak or dip may be off by {error:.1e}, above the tolerance"]
         return replace(solved, estimated_error=error).provenance(settings | {"error_of": "the response"}, warnings)
