@@ -218,14 +218,18 @@ class Solver:
         is_harmless = np.count_nonzero(abs(estimate.values) <= inner * (1 + _TIED)) == within
         if is_harmless and self._is_all_counted(estimate, inner, outer):
             return True
-        self._models.clear()
-        self.basis.probe_again()
+        self.distrust_models()
         if self.basis.recounts > _MOST_RECOUNTS:
             raise SolverError(
                 f"the roots that were found up to {inner:.4g} rad/s are not as many as the determinant has; "
                 "look for a stiffness, damping or mass far out of scale with the rest"
             )
         return False
+
+    def distrust_models(self) -> None:
+        """From now on guesses come from the whole basis, which is probed again."""
+        self._models.clear()
+        self.basis.probe_again()
 
     def _is_all_counted(self, estimate: Estimate, inner: float, outer: float) -> bool:
         values = estimate.values[np.isfinite(estimate.values)]

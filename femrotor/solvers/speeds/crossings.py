@@ -29,7 +29,13 @@ def crossings(solver: Solver, order: float, low: float, high: float) -> Roots:
                 roots = synchronous(solver, order, high)
         if roots is None:
             scan = LevelScan(solver, order, low, high)
-            roots, radius, model = _scanned(solver, scan, order), scan.radius, scan.model
+            try:
+                roots, radius, model = _scanned(solver, scan, order), scan.radius, scan.model
+            except SolverError:
+                if scan.model is None:
+                    raise
+                solver.distrust_models()  # its guesses were further off than the scan allows for
+                continue
         if solver.is_complete(solver.estimates(np.array([high]), model)[0], 0.9 * radius, radius):
             break
     ascending = np.argsort(roots.speeds, kind="stable")
@@ -105,7 +111,7 @@ class _Secant:
         if self._last and self.moved > 1e-10 and gap != self._last[1]:
             self._slope = (gap - self._last[1]) / (speed - self._last[0])
         self._dampings[int((gap > 0) == self._rises)] = damping
-        self.is_unwanted |= self._is_afresh and damping > GUESSED_DAMPING and abs(gap) < _ROUGHLY
+        self.is_unwanted |= self._is_afresh and damping > GUESSED_DAMPING and abs(gap) < _ROUGHLY and self._is_alone()
         if self.is_within(tolerance) or self._ends[1] - self._ends[0] <= tolerance * speed:
             return False
         following = speed - gap / self._slope
@@ -127,6 +133,11 @@ class _Secant:
         else:
             self.estimate.move(following)
         return True
+
+    def _is_alone(self) -> bool:
+        """Whether no wanted root is near the line too. Such a one may be the root that takes this level through it."""
+        gaps, damping, _ = self._scan.samples(self.estimate.values[None], np.array([self.estimate.speed]))
+        return not ((abs(gaps) < 2 * _ROUGHLY) & (damping <= GUESSED_DAMPING)).any()
 
     def _level(self) -> tuple[float, float]:
         """Its gap from the line, and its damping ratio."""
