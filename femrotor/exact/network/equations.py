@@ -137,8 +137,7 @@ class Cutting:
         return beam.coefficients(s, self.senses(speeds)).times(self.lengths[pieces, None, None])
 
     def senses(self, speeds: np.ndarray) -> np.ndarray:
-        """The speeds for the coordinate x + iy, and for x - iy if there are two planes."""
-        return np.array([speeds, -speeds][: self.planes])
+        return signed_speeds(speeds, self.planes)
 
     def _link_values_at(self, speeds: tuple[float, ...]) -> np.ndarray:
         """(3, values, speeds) of K B, C B and M B."""
@@ -149,6 +148,11 @@ class Cutting:
                 matrices = matrices[..., ::2, ::2] - 1j * matrices[..., ::2, 1::2]
             found.append(matrices.reshape(len(speeds), 3, -1))
         return np.concatenate(found, axis=2).transpose(1, 2, 0)
+
+
+def signed_speeds(speeds: np.ndarray | float, planes: int) -> np.ndarray:
+    """The speeds for the coordinate x + iy, and for x - iy if there are two planes."""
+    return np.array([speeds, -speeds][:planes])
 
 
 def _in_planes(matrices: np.ndarray) -> np.ndarray:
@@ -179,7 +183,7 @@ class Equations:
     def factorised(self, s: np.ndarray, speeds: np.ndarray) -> Iterator[tuple[slice, Cutting, Factors]]:
         """In batches of the points, all on one cutting. s is (copies, points), and the copies are close together."""
         network, shafts = self.network, self.network.shafts
-        spans = shafts.middle.coefficients(s[0], np.array([speeds, -speeds][: self.planes]))
+        spans = shafts.middle.coefficients(s[0], signed_speeds(speeds, self.planes))
         radians = spans.wave_numbers().max(axis=1) * shafts.lengths[:, None]
         # Few sizes of piece make few cuttings, each of which takes a while to lay out.
         needed = radians.max(axis=1) * (1 + shafts.is_tapered / 2) / MOST_RADIANS

@@ -7,7 +7,7 @@ import numpy as np
 
 from femrotor.errors import SolverError
 from femrotor.exact.network.energy import relaxation_times
-from femrotor.exact.network.equations import Equations
+from femrotor.exact.network.equations import Equations, signed_speeds
 from femrotor.exact.network.freedom import rigid_motions
 from femrotor.exact.network.network import Network
 from femrotor.exact.search.contour import Region, complete, radius_without_holes, region_of
@@ -142,7 +142,7 @@ class Spectrum:
         return guesses + sizes * np.exp(2j * np.pi * self._random.random(len(guesses)))
 
     def _singularities(self, speed: float) -> np.ndarray:
-        return self.network.shafts.along.singularities(np.array([speed, -speed][: self.equations.planes]))
+        return self.network.shafts.along.singularities(signed_speeds(speed, self.equations.planes))
 
     def _nearest(self, speed: float) -> float:
         return min(self._solved, key=lambda other: abs(other - speed))

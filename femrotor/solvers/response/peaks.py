@@ -62,12 +62,12 @@ def around_poles(source: Poles, low: float, high: float, moving: bool) -> np.nda
     return points_around(found, low, high)
 
 
-def points_around(found: np.ndarray, low: float, high: float) -> np.ndarray:
+def points_around(poles: np.ndarray, low: float, high: float) -> np.ndarray:
     """Points within a range that resolve the resonances of these poles."""
-    widths = np.maximum(abs(found.imag), _NARROWEST * found.real)[:, None]
-    further = found.real[:, None] * _FURTHER
+    widths = np.maximum(abs(poles.imag), _NARROWEST * poles.real)[:, None]
+    further = poles.real[:, None] * _FURTHER
     offsets = np.hstack([widths * _AROUND, np.where(further > 2 * widths * _AROUND[-1], further, np.nan)])
-    points = (found.real[:, None] + np.hstack([-offsets, offsets])).ravel()
+    points = (poles.real[:, None] + np.hstack([-offsets, offsets])).ravel()
     return points[(points > low) & (points < high)]
 
 
