@@ -3,7 +3,7 @@
 import numpy as np
 
 from femrotor.exact.network.equations import Equations
-from femrotor.exact.network.motions import Loads, forced_motions
+from femrotor.exact.network.motions import Loads, Motions, forced_motions
 from femrotor.exact.search.crossings import OrderLine
 from femrotor.mesh import Mesh
 from femrotor.methods.exact.holding import part_forces
@@ -27,7 +27,12 @@ def exact_receptances(
     loads = np.zeros((joints.size, len(frequencies)))
     loads[joints.at(place)[:2]] = [[np.cos(angle)], [np.sin(angle)]]
     found = forced_motions(Equations(method.network), 1j * frequencies, np.full(len(frequencies), spin), Loads(loads))
-    return np.concatenate([motions.at(places)[0].transpose(2, 0, 1) for motions in found])
+    return np.concatenate([_deflections(motions, places) for motions in found])
+
+
+def _deflections(motions: Motions, places: np.ndarray) -> np.ndarray:
+    """(points, places, 2)"""
+    return motions.at(places)[0].transpose(2, 0, 1)
 
 
 class ExactRig:
@@ -64,17 +69,9 @@ class _Response:
             if not len(rows := np.flatnonzero((speeds > 0) | (curvature is not None))):
                 continue
             spins = ratio * speeds[rows]
-            batches = forced_motions(
-                self._equations, 1j * spins, speeds[rows], Loads(np.outer(loads, spins**2), curvature)
-            )
-            read = np.concatenate(
-                [
-                    np.hstack(
-                        [each.at(places)[0].transpose(2, 0, 1), part_forces(self._network, rig.holders, each)[..., :2]]
-                    )
-                    for each in batches
-                ]
-            )
+            turning = Loads(np.outer(loads, spins**2), curvature)
+            batches = forced_motions(self._equations, 1j * spins, speeds[rows], turning)
+            read = np.concatenate([self._read(motions, places) for motions in batches])
             found[rows, self._orders.index(abs(ratio))] += read if ratio > 0 else read.conj()
         read, shape, forces = np.split(found, [probes, len(places)], axis=2)
         return Readings(read, shape, np.concatenate([forces, rig.joints.sums @ forces], axis=2))
@@ -88,6 +85,11 @@ class _Response:
             roots, speeds = OrderLine(self._rig.method.spectrum, order, _NARROW).crossings(low, high)
             poles.append(speeds + 1j * roots.real / order)
         return points_around(np.concatenate(poles), low, high)
+
+    def _read(self, motions: Motions, places: np.ndarray) -> np.ndarray:
+        """(speeds, places and then holders, 2) the deflections, and the holders' forces."""
+        forces = part_forces(self._network, self._rig.holders, motions)[..., :2]
+        return np.hstack([_deflections(motions, places), forces])
 
     def _loads(self, ratio: float) -> tuple[np.ndarray, np.ndarray | None]:
         """Of the shafts of this speed ratio: the loads on the joints over the square of the spin, and the bow."""
